@@ -6,7 +6,7 @@
 
 #include "dataplane/macs.h"
 #include "dataplane/multicast.h"
-#include "service/state.h"
+#include "service/upkeep.h"
 
 #define SWEEPS_PER_AGE 8
 #define MEMBERSHIP_AGE_S \

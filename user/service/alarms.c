@@ -4,7 +4,8 @@
 
 #include "dataplane/macs.h"
 #include "dataplane/multicast.h"
-#include "service/state.h"
+#include "service/observers.h"
+#include "service/upkeep.h"
 
 #define FLAPS_TO_FLAG 3 /* in a second */
 #define LINGER_S 10

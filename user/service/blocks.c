@@ -2,7 +2,8 @@
 #include <sys/param.h>
 
 #include "dataplane/macs.h"
-#include "service/state.h"
+#include "service/health.h"
+#include "service/upkeep.h"
 
 /* After this long without fast moves, a member's earlier blocks are forgotten. */
 #define CALM_S 300

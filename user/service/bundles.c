@@ -3,7 +3,8 @@
 #include <string.h>
 
 #include "dataplane/tunnel.h"
-#include "service/state.h"
+#include "service/health.h"
+#include "service/observers.h"
 
 /* Ports are in the order of their names, which breaks ties. */
 static uint32_t choose(const struct bundle_state *bundle)

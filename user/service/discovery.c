@@ -9,7 +9,8 @@
 #include "base/clock.h"
 #include "base/log.h"
 #include "service/finds.h"
-#include "service/state.h"
+#include "service/health.h"
+#include "service/install.h"
 
 #define MIN_PAUSE_NS (5 * NS_PER_MS)
 /* A peer that flaps gets no more than a fifth of the loop's time. */

@@ -3,7 +3,9 @@
 #include <string.h>
 
 #include "base/clock.h"
-#include "service/state.h"
+#include "service/health.h"
+#include "service/observers.h"
+#include "service/withdrawals.h"
 
 static enum standby_signaling signaling_of(const struct member_state *member)
 {

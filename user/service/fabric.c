@@ -6,7 +6,8 @@
 #include <string.h>
 #include <sys/param.h>
 
-#include "service/state.h"
+#include "service/health.h"
+#include "service/upkeep.h"
 
 struct mac_watch {
 	struct pe *pe;

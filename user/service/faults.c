@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "service/state.h"
+#include "service/health.h"
 
 const struct reason *member_fault(const struct member_state *member)
 {

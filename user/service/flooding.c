@@ -4,7 +4,7 @@
 #include "base/log.h"
 #include "base/worker.h"
 #include "dataplane/fans.h"
-#include "service/state.h"
+#include "service/upkeep.h"
 
 struct job {
 	struct pe *pe;

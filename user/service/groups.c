@@ -1,6 +1,7 @@
 /* Operational groups: each follows its members after a hold time, and its monitors follow it. */
 #include "base/clock.h"
-#include "service/state.h"
+#include "service/health.h"
+#include "service/observers.h"
 
 void group_explain(const struct group_state *group, struct reason *why)
 {

@@ -3,8 +3,12 @@
  * affair; which of the fit ones stand by depends on the others. Protocols hear of a change last,
  * when all is consistent, because what they do about it may lead back here.
  */
+#include "service/health.h"
 #include "dataplane/lease.h"
-#include "service/state.h"
+#include "service/hooks.h"
+#include "service/observers.h"
+#include "service/upkeep.h"
+#include "service/withdrawals.h"
 
 static enum member_health circuit_fitness(const struct member_state *member)
 {

@@ -7,7 +7,7 @@
 
 #include "kernel/offload.h"
 #include "kernel/setup.h"
-#include "service/state.h"
+#include "service/health.h"
 
 /* With the one tag that Linux allows anyway, both of a customer's fit. */
 #define PORT_MTU_MARGIN 4

@@ -2,7 +2,9 @@
 #include <stdlib.h>
 #include <utlist.h>
 
-#include "service/state.h"
+#include "service/health.h"
+#include "service/install.h"
+#include "service/upkeep.h"
 
 struct member_state *member_at(const struct pe *pe, uint32_t slot)
 {

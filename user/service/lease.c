@@ -4,7 +4,8 @@
 #include <sys/param.h>
 
 #include "base/log.h"
-#include "service/state.h"
+#include "service/health.h"
+#include "service/upkeep.h"
 
 #define MIN_LEASE_S 10U /* a busy loop must not let it lapse */
 

@@ -7,7 +7,7 @@
 #include "base/clock.h"
 #include "base/log.h"
 #include "service/fabric.h"
-#include "service/state.h"
+#include "service/health.h"
 
 /*
  * A port that was just let up needs time to find its carrier. Taking that for a fault would loop.

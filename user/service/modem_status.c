@@ -1,7 +1,7 @@
 /* Reads what the programs have counted and learned for cable modems. */
 #include "dataplane/macs.h"
 #include "service/modems.h"
-#include "service/state.h"
+#include "service/observers.h"
 
 void status_modem_rules(const struct pe *pe, const struct modem_model *modem,
 			enum direction direction, struct modem_rules_status *status)

@@ -2,7 +2,7 @@
 #include "dataplane/macs.h"
 #include "reports.h"
 #include "service/modems.h"
-#include "service/state.h"
+#include "service/observers.h"
 
 static const char *const ways[] = { [INGRESS] = "upstream", [EGRESS] = "downstream" };
 

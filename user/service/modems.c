@@ -3,7 +3,8 @@
 
 #include <sys/param.h>
 
-#include "service/state.h"
+#include "service/install.h"
+#include "service/observers.h"
 
 struct modem_plan {
 	const struct installation *next;

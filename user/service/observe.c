@@ -12,7 +12,8 @@
 #include "dataplane/macs.h"
 #include "dataplane/program.h"
 #include "dataplane/watch.h"
-#include "service/state.h"
+#include "service/install.h"
+#include "service/observers.h"
 
 /* One cut cable can take thousands of services down, and the log must not hold the loop up. */
 #define LOGGED_PER_SECOND 200

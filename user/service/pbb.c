@@ -3,7 +3,8 @@
 
 #include "dataplane/change.h"
 #include "service/fabric.h"
-#include "service/state.h"
+#include "service/health.h"
+#include "service/install.h"
 
 struct dp_backbone backbone_of(const struct service_model *service)
 {

@@ -1,6 +1,8 @@
 /* Withdrawals of customers' MACs across a PBB backbone (RFC 7361 section 5.2). */
 #include "service/fabric.h"
-#include "service/state.h"
+#include "service/install.h"
+#include "service/upkeep.h"
+#include "service/withdrawals.h"
 
 static void send_to_all(struct pe *pe, const struct service_state *backbone,
 			const struct mac_withdrawal *withdrawal)

@@ -10,8 +10,12 @@
 #include "dataplane/program.h"
 #include "kernel/kernel.h"
 #include "service/fabric.h"
+#include "service/health.h"
+#include "service/hooks.h"
+#include "service/install.h"
+#include "service/observers.h"
 #include "service/standing.h"
-#include "service/state.h"
+#include "service/upkeep.h"
 
 /* Programs being loaded on the worker, for a new model or for the one that is installed. */
 struct load {

@@ -6,7 +6,8 @@
 
 #include "dataplane/change.h"
 #include "dataplane/macs.h"
-#include "service/state.h"
+#include "service/health.h"
+#include "service/install.h"
 
 #define MESH_HORIZON 1
 

@@ -3,7 +3,7 @@
 
 #include "base/digest.h"
 #include "dataplane/change.h"
-#include "service/state.h"
+#include "service/install.h"
 
 /* What was heard under another ID, name or interval says nothing about this MEP. */
 static uint64_t identity_of_mep(const struct mep_model *mep)

@@ -4,7 +4,8 @@
 #include <sys/param.h>
 
 #include "base/log.h"
-#include "service/state.h"
+#include "service/health.h"
+#include "service/observers.h"
 
 #define ATTACH_RETRY_S 10
 #define INSPECTED_PER_S 16

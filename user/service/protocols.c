@@ -10,7 +10,9 @@
 #include "dataplane/macs.h"
 #include "dataplane/program.h"
 #include "dataplane/trials.h"
-#include "service/state.h"
+#include "service/hooks.h"
+#include "service/install.h"
+#include "service/observers.h"
 
 #define TRIAL_LINGER_S 5
 /* More reads than a full ring takes, so that draining ends even under a flood. */

@@ -5,7 +5,8 @@
 
 #include "base/digest.h"
 #include "dataplane/tunnel.h"
-#include "service/state.h"
+#include "service/health.h"
+#include "service/install.h"
 
 static enum dp_pseudowire_tags tags_of(const struct pseudowire_model *pw)
 {

@@ -2,7 +2,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "service/state.h"
+#include "service/health.h"
 
 #define CIRCUIT_FAULTS (PW_CIRCUIT_RECEIVE_FAULT | PW_CIRCUIT_TRANSMIT_FAULT)
 #define CORE_FAULTS (PW_CORE_RECEIVE_FAULT | PW_CORE_TRANSMIT_FAULT)

@@ -1,7 +1,7 @@
 /* Says why a member or service is down: the object, the values and the remedy. */
 #include <linux/if_ether.h>
 
-#include "service/state.h"
+#include "service/health.h"
 
 uint32_t member_needed_mtu(const struct member_state *member)
 {

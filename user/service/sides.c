@@ -1,5 +1,5 @@
 /* The two sides of an E-Line, and which failures of one are news for the other. */
-#include "service/state.h"
+#include "service/health.h"
 
 static struct member_state *speaker_of(struct member_state *member)
 {

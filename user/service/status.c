@@ -7,7 +7,7 @@
 #include "dataplane/multicast.h"
 #include "dataplane/program.h"
 #include "dataplane/usage.h"
-#include "service/state.h"
+#include "service/health.h"
 
 static const struct member_state *member_state(const struct pe *pe,
 					       const struct service_model *service,

@@ -7,7 +7,7 @@
 #include "base/list.h"
 #include "base/worker.h"
 #include "dataplane/watch.h"
-#include "service/state.h"
+#include "service/observers.h"
 
 struct recorded {
 	struct report report;

@@ -1,7 +1,7 @@
 /* Puts the programs' reports about a traced frame into words. */
 #include "dataplane/macs.h"
 #include "reports.h"
-#include "service/state.h"
+#include "service/observers.h"
 
 static const struct {
 	const char *name, *text;

@@ -10,7 +10,7 @@
 
 #include "dataplane/tunnel.h"
 #include "kernel/route.h"
-#include "service/state.h"
+#include "service/health.h"
 
 struct tunnel_key tunnel_key_of(const struct pseudowire_model *pseudowire)
 {

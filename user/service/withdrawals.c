@@ -2,7 +2,9 @@
 #include <string.h>
 
 #include "dataplane/macs.h"
-#include "service/state.h"
+#include "service/health.h"
+#include "service/upkeep.h"
+#include "service/withdrawals.h"
 
 /* What came in by one of them never went out by the other. */
 static bool share_horizon(const struct member_state *a, const struct member_state *b)
