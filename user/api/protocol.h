@@ -1,6 +1,6 @@
 /*
  * What both ends of the control socket agree on. A connection carries one request, a line of JSON
- * that raw bytes may follow, and one answer, made of lines of JSON. docs/cli.md has the details.
+ * that raw bytes may follow, and one answer, made of lines of JSON. docs/json.md has the details.
  */
 #pragma once
 
