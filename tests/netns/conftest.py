@@ -33,6 +33,19 @@ def module_lab():
         yield made
 
 
+@pytest.fixture(scope="module")
+def module_net(request, module_lab):
+    """The one instance of the class Net that the test's module defines."""
+    return request.module.Net(module_lab)
+
+
+@pytest.fixture
+def net(module_net):
+    """That, once it has settled from what the test before did to it."""
+    module_net.settle()
+    return module_net
+
+
 @pytest.fixture(scope="session")
 def corpus():
     """The folder of public captures and modem files."""

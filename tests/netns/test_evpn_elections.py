@@ -1,6 +1,4 @@
 """Elections on segments of three PEs, whose next hops are IPv6 and whose sessions are IPv4."""
-import pytest
-
 from netlab import BROADCAST, circuit, elan, frame, wait_for
 from netlab.evpn import locator, new_station
 from netlab.scrape import LISTEN, get, samples
@@ -67,17 +65,6 @@ class Net(Sites):
             self.wait_winner(service, winner)
             for pe in self.pes:
                 wait_members(pe, service)
-
-
-@pytest.fixture(scope="module")
-def module_net(module_lab):
-    return Net(module_lab)
-
-
-@pytest.fixture
-def net(module_net):
-    module_net.settle()
-    return module_net
 
 
 def test_three_pes_share_the_services_and_none_echoes_the_site(net):

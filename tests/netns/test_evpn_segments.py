@@ -74,17 +74,6 @@ class Net(Sites):
         return station
 
 
-@pytest.fixture(scope="module")
-def module_net(module_lab):
-    return Net(module_lab)
-
-
-@pytest.fixture
-def net(module_net):
-    module_net.settle()
-    return module_net
-
-
 @pytest.mark.parametrize("service", ALL_ACTIVE)
 def test_a_site_gets_each_broadcast_once_and_never_its_own(net, service):
     for at, host in enumerate(net.hosts):

@@ -89,17 +89,6 @@ class Net(Sites):
         return [now - then for now, then in zip(taken(), before)]
 
 
-@pytest.fixture(scope="module")
-def module_net(module_lab):
-    return Net(module_lab)
-
-
-@pytest.fixture
-def net(module_net):
-    module_net.settle()
-    return module_net
-
-
 def test_bgp_carries_backbone_addresses_and_frames_teach_the_rest(net):
     near, far = net.speak("all", net.hosts[0]), new_station()
     assert behind(net.pes[2], "all")[near] == backbone_mac(1)
