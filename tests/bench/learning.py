@@ -2,7 +2,6 @@
 
 import json
 import os
-import socket
 import time
 from contextlib import ExitStack
 from pathlib import Path
@@ -15,11 +14,11 @@ from .report import Figure, ratios
 from .rigs import Bridge, Plain, Rig
 from .system import BenchError, other_core, run
 from .testbed import Traffic
+from .turns import timed_turns
 
 HOSTS, SERVER, BYSTANDER = Circuit(0), Circuit(1), Circuit(2)  # the last is there to catch floods
 MAC_TABLES = ("macs", "backbone_macs", "spilled")
 AGING_S = 5
-PAUSE_S = 0.0005  # between questions; a longer hold cannot fall into it unseen
 
 
 class EmptyBridge(Bridge):
@@ -70,23 +69,12 @@ def megabytes(pins: list[Path]) -> float:
     return sum(int(each["bytes_memlock"]) for each in maps) / 1e6
 
 
-def longest_answer_ms(daemon: Daemon) -> float:
-    """
-    Asks until no MAC is left, and returns the longest wait for an answer. That is several turns of
-    the loop, so none was longer. The daemon's CPU clock will not do: it moves by timer ticks.
-    """
-    deadline, longest = time.monotonic() + PATIENCE_S, 0.0
-    while time.monotonic() < deadline:
-        with socket.socket(socket.AF_UNIX) as client, client.makefile("rb") as lines:
-            began = time.monotonic()
-            client.connect(str(daemon.socket))
-            client.sendall(b'{"command": "show services"}\n')
-            answer = lines.readline()
-            longest = max(longest, time.monotonic() - began)
-        if json.loads(answer)["item"]["macs"] == 0:
-            return 1000 * longest
-        time.sleep(PAUSE_S)
-    raise BenchError("the MACs did not age out")
+def wait_until_empty(daemon: Daemon) -> None:
+    deadline = time.monotonic() + PATIENCE_S
+    while daemon.macs("bench"):
+        if time.monotonic() > deadline:
+            raise BenchError("the MACs did not age out")
+        time.sleep(0.2)
 
 
 def fill(rig: Plain, macs: int, order: int) -> None:
@@ -95,17 +83,19 @@ def fill(rig: Plain, macs: int, order: int) -> None:
 
 
 def measure_aging(macs: int, rounds: int, cpu: int) -> list[float]:
-    """This process asks from the other core, ahead of all others there, so it adds no waits."""
+    """The longest turn of the event loop, in each round, from a full table to an empty one."""
     held = []
     with ExitStack() as stack:
         rig = Forgetful(lan(macs), cpu, stack)
         stack.callback(os.sched_setaffinity, 0, os.sched_getaffinity(0))
         os.sched_setaffinity(0, {other_core(cpu)})
-        stack.callback(os.sched_setscheduler, 0, os.SCHED_OTHER, os.sched_param(0))
-        os.sched_setscheduler(0, os.SCHED_FIFO | os.SCHED_RESET_ON_FORK, os.sched_param(1))
         for turn in range(rounds):
             fill(rig, macs, turn)
-            held.append(longest_answer_ms(rig.daemon))
+            with timed_turns(rig.daemon.process.pid, rig.host.folder) as turns_ms:
+                if rig.daemon.macs("bench") != macs:
+                    raise BenchError("MACs aged out before the timing began")
+                wait_until_empty(rig.daemon)
+            held.append(max(turns_ms))
     return held
 
 
