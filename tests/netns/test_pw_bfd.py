@@ -127,6 +127,7 @@ def test_a_cut_one_way_takes_both_ends_down_until_it_is_mended(pair):
         assert scraped['l2vpnd_bfd_failures_total{service="ip",member="pw"}'] == failures + 1
         assert "BFD is not up on" in far.ctl("doctor", "--pin-dir", far.pin_dir, check=False).stdout
         assert "BFD has heard nothing" in far.ctl("show", "bfd", "raw").stdout
+        assert ", BFD down" in far.ctl("show", "services", "raw").stdout
     pair.wait_all_up()
     pair.hosts[0].send(tagged(frame(), LABELS["ip"]))
     pair.hosts[1].expect(tagged(frame(), LABELS["ip"]))

@@ -58,7 +58,7 @@ static void detail_member(json_t *member)
 	const json_t *bfd = json_object_get(member, "bfd");
 
 	if (bfd)
-		detail(member, "bfd %s", field_text(bfd, "state", ""));
+		detail(member, ", BFD %s", field_text(bfd, "state", ""));
 }
 
 /* clang-format off */
