@@ -7,9 +7,10 @@ import pytest
 from netlab import ROOT
 
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
-# These run until they are stopped, or for seconds, so they are given no daemon to ask.
-LASTING = {"monitor", "top", "capture", "oam", "pw"}
-UNKNOWN = re.compile(r"(?i)there is no|has no (member|port)|no (service|member|port) ")
+# What ends the commands that would run until they are stopped, or for long.
+BOUNDS = {"monitor": "--duration 10ms", "capture": "--duration 10ms", "top": "--count 1",
+          "oam y1564": "--tests cir --step 1s"}
+UNKNOWN = re.compile(r"(?i)there is no (service|port)|has no (member|port|MEP)|no such file")
 
 
 def blocks(page, language=r"\w*"):
@@ -22,8 +23,13 @@ def anchors(page):
             for title in re.findall(r"(?m)^#+ (.*)", prose)}
 
 
+def examples(page):
+    """The page's whole configurations, without its fragments."""
+    return [text for text in blocks(page, "yaml") if text.startswith("version")]
+
+
 def commands(page):
-    lines = re.findall(r"(?m)^(?:\$ )?(?:sudo )?(?:build/)?l2vpnctl ([a-z][^|#>\n]*)",
+    lines = re.findall(r"(?m)^(?:\w*\$ )?(?:sudo )?(?:build/)?l2vpnctl ([a-z][^|#>\n]*)",
                        "".join(blocks(page)))
     return [shlex.split(line) for line in lines]
 
@@ -49,22 +55,36 @@ def pe(module_lab):
     for number in range(1, 5):
         module_lab.host(pe, f"eth{number}", mtu=1600)
     pe.start({})
+    # The files that the reader is told to make.
+    (modem,) = (text for text in blocks(ROOT / "docs/docsis.md", "") if text.startswith("Main"))
+    (pe.directory / "cm1.txt").write_text(modem)
+    (pe.directory / "secret").write_text("s3cret\n")
+    pe.ctl(*"docsis encode cm1.txt -o cm1.cm --secret-file secret".split(), cwd=pe.directory)
+    for name in "pe1.yaml", "new.yaml":
+        (pe.directory / name).write_text(examples(ROOT / "README.md")[0])
+    pe.ctl("capture", "--duration", "10ms", "--write", pe.directory / "drops.pcapng")
     return pe
+
+
+def test_every_example_is_valid_without_a_warning(pe):
+    file, messages = pe.directory / "example.yaml", {}
+    for page in PAGES:
+        for number, text in enumerate(examples(page)):
+            file.write_text(text)
+            done = pe.ctl("check", file, check=False)
+            messages[page.name, number] = done.returncode, done.stderr
+    assert set(messages.values()) == {(0, "")}, messages
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if commands(page)], ids=lambda p: p.name)
 def test_the_commands_run_on_the_page_s_own_example(pe, page):
-    """One that reads a file of the reader's fails for want of it, but not for its words."""
-    examples = [text for text in blocks(page, "yaml") if text.startswith("version")]
-    pe.reload(examples[0] if examples else (ROOT / "docs/examples/e-line.yaml").read_text(),
-              check=False)
+    """One may fail for want of a far end, but not for its words or the names in it."""
+    pe.reload([*examples(page), (ROOT / "docs/examples/e-line.yaml").read_text()][0])
     for words in commands(page):
-        if words[0] in LASTING:
-            done = pe.ctl(*words, "--socket", pe.directory / "none", check=False, cwd=pe.directory)
-            assert done.returncode == 1 and "/none" in done.stderr, (words, done.stderr)
-        else:
-            done = pe.ctl(*words, check=False, cwd=pe.directory)
-            assert done.returncode != 2 and not UNKNOWN.search(done.stderr), (words, done.stderr)
+        bound = BOUNDS.get(words[0]) or BOUNDS.get(" ".join(words[:2]), "")
+        words = [word.removeprefix("/etc/l2vpnd/") for word in words] + bound.split()
+        done = pe.ctl(*words, check=False, cwd=pe.directory, errors="replace")
+        assert done.returncode != 2 and not UNKNOWN.search(done.stderr), (words, done.stderr)
 
 
 def test_the_example_of_a_test_passes(lab):

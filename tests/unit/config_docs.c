@@ -1,4 +1,4 @@
-/* The manual and the examples agree with the parser. */
+/* The key reference and the examples agree with the parser. */
 #include <glob.h>
 
 #include "config_rig.h"
@@ -31,41 +31,6 @@ Test(config_docs, the_default_file_attaches_nothing_until_it_is_uncommented)
 	cr_assert(load_file("l2vpnd.yaml"), "%s", config_rig.messages);
 	cr_expect_eq(config_rig.model->service_count, 1);
 	free(text);
-}
-
-static void expect_blocks_load(const char *path)
-{
-	char *page = read_file(path), *block = page, *end;
-	size_t count = 0;
-
-	for (; (block = strstr(block, "```yaml\n")); block = end, count++) {
-		block += strlen("```yaml\n");
-		end = strstr(block, "```");
-		cr_assert(end);
-		parse_bytes(block, end - block);
-		cr_expect_eq(config_rig.count, 0, "%s:\n%s", path, config_rig.messages);
-	}
-	cr_expect_gt(count, 0, "%s has no example", path);
-	free(page);
-}
-
-Test(config_docs, yaml_blocks_of_the_manual_load)
-{
-	static const char *const pages[] = {
-		"docs/configuration.md", "docs/rates-and-priority.md",
-		"docs/filters.md",       "docs/mac-table.md",
-		"docs/e-tree.md",        "docs/l2cp.md",
-		"docs/multicast.md",     "docs/hosts.md",
-		"docs/pbb.md",           "docs/encapsulations.md",
-		"docs/redundancy.md",    "docs/sla.md",
-		"docs/oam.md",           "docs/l2tp.md",
-		"docs/pseudowires.md",   "docs/bgp.md",
-		"docs/evpn.md",          "docs/multihoming.md",
-		"docs/pbb-evpn.md",
-	};
-
-	FOR_EACH (page, pages, ARRAY_SIZE(pages))
-		expect_blocks_load(*page);
 }
 
 /* Frees `generated`. */
