@@ -50,6 +50,7 @@ def options(*command):
     ("trace a --protocol pigeon", "pigeon"), ("trace a --protocol 1 --dst-port 1", "have ports"),
     ("trace a --dscp 1 --type 1", "--type"), ("trace a --dscp 1 --size 27", "from 28"),
     ("trace a --traffic-class 1", "need --labels"), ("show groups x", '"x"'),
+    ("show bgp --family routes", "show takes one of"),
 ])
 def test_wrong_usage_exits_with_2(line, complaint, tmp_path):
     done = l2vpnctl("--socket", tmp_path / "none", *line.split(), check=False)

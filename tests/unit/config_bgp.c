@@ -29,6 +29,7 @@ Test(config_bgp, mistakes_are_refused)
 		{ NEIGHBOR("as: 23456"), "only stands in" },
 		{ NEIGHBOR("hold-time: 2s"), "too short" },
 		{ NEIGHBOR("families: [ipv4]"), "ipv4*evpn" },
+		{ NEIGHBOR("families: []"), "the list is empty*evpn" },
 		{ NEIGHBOR("local-address: 2001:db8::1"), "different families" },
 		{ NEIGHBOR("password: a, password-file: b"), "exclude each other" },
 		{ BGP("listen: false, neighbors: {192.0.2.2: {passive: true}}"), "must connect" },

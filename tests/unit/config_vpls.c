@@ -54,6 +54,8 @@ Test(config_vpls, refusals)
 		{ OF_TYPE("e-lan", "vpn-id: 70000, ve-id: 1"), "add rd" },
 		{ WITH_AS("70000", "s: {type: e-lan, bgp: {vpn-id: 1}}"), "set vpls-id" },
 		{ VPLS("ve-id: 1, vpls-id: '1:1'"), "vpls-id is for LDP" },
+		{ VPWS("ve-id: 1, remote-ve-ids: []"), "remote-ve-ids: the list is empty" },
+		{ VPLS("sites: {x: {id: 1, members: []}}"), "members: the list is empty" },
 		{ VPLS("ve-id: 1, mode: tagged"), "always raw" },
 		{ VPLS("ve-id: 1, remote-ve-ids: [2]"), "is for an e-line" },
 		{ VPLS("sequencing: true, control-word: false"), "needs the control word" },

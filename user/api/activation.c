@@ -235,15 +235,13 @@ static json_t *view_heading(const struct selection *which, const struct sat_rout
 	const struct rate_model *rate = &profile->rate;
 	json_t *view = json_pack(
 		"{s:s, s:s, s:i, s:i, s:I, s:i, s:I, s:i, s:b, s:f, s:o?, s:o?}", "direction",
-		route->facing == FACING_UP ? "up" : "down", "mac",
-		mac_text(&route->destination).text, "priority", route->priority, "size",
-		profile->size, "cir_bits_per_second", (json_int_t)rate->cir_bps, "cbs_bytes",
-		rate->cbs, "eir_bits_per_second", (json_int_t)rate->eir_bps, "ebs_bytes", rate->ebs,
-		"color_aware", rate->color_aware, "max_loss_ratio",
-		(double)profile->max_loss_ppm / PPM, "max_delay_ns",
-		profile->max_delay_ns ? json_integer(profile->max_delay_ns) : NULL,
-		"max_variation_ns",
-		profile->max_variation_ns ? json_integer(profile->max_variation_ns) : NULL);
+		view_facing(route->facing), "mac", mac_text(&route->destination).text, "priority",
+		route->priority, "size", profile->size, "cir_bits_per_second",
+		(json_int_t)rate->cir_bps, "cbs_bytes", rate->cbs, "eir_bits_per_second",
+		(json_int_t)rate->eir_bps, "ebs_bytes", rate->ebs, "color_aware", rate->color_aware,
+		"max_loss_ratio", (double)profile->max_loss_ppm / PPM, "max_delay_ns",
+		view_nonzero(profile->max_delay_ns), "max_variation_ns",
+		view_nonzero(profile->max_variation_ns));
 
 	return view_merge(view_owner(which->service, which->member), view);
 }

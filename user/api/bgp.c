@@ -23,26 +23,21 @@ const struct parameter bgp_route_parameters[] = {
 	{ NEIGHBOR_OPERAND },
 	{ PARAMETER("family", CHOICE, struct bgp_selection, family),
 	  GIVEN(struct bgp_selection, has_family), .word = "evpn|vpls|ipv4-labeled|ipv6-labeled",
-	  .help = "Only the routes of this family" },
+	  .help = "only the routes of this family" },
 	{ PARAMETER("unused", FLAG, struct bgp_selection, unused),
-	  .help = "Only the routes that have no effect" },
+	  .help = "only the routes that have no effect" },
 	{ PARAMETER("own", FLAG, struct bgp_selection, own),
-	  .help = "Only the routes that this PE advertises" },
+	  .help = "only the routes that this PE advertises" },
 	{},
 };
 
 const struct parameter bgp_clear_parameters[] = {
 	{ NEIGHBOR_OPERAND },
 	{ PARAMETER("refresh", FLAG, struct bgp_selection, refresh),
-	  .help = "Keep the session, and ask for its routes again" },
+	  .help = "keep the session, and ask for its routes again" },
 	{},
 };
 /* clang-format on */
-
-static json_t *view_reason(const struct reason *why)
-{
-	return why->text[0] ? view_text(why->text) : json_null();
-}
 
 static json_t *view_error(uint64_t count, uint16_t error)
 {

@@ -15,15 +15,6 @@ enum quantity {
 	BFD,
 };
 
-static void write_directions(struct exposition *exposition, const uint64_t counts[2])
-{
-	for (size_t i = 0; i < 2; i++)
-		exposition_sample(exposition,
-				  LABELS("neighbor", exposition->last, "direction",
-					 i ? "transmit" : "receive"),
-				  counts[i]);
-}
-
 static void write_routes(struct exposition *exposition, const struct bgp_neighbor *neighbor,
 			 bool only_stale)
 {
@@ -58,11 +49,11 @@ static bool write_neighbor(struct exposition *exposition, unsigned int quantity)
 		 ip_text(&neighbor->config.address).text);
 	counted = &neighbor->counters;
 	if (quantity == MESSAGES)
-		write_directions(exposition,
-				 (uint64_t[]){ counted->messages_in, counted->messages_out });
+		exposition_exchanged(exposition, exposition->last, counted->messages_in,
+				     counted->messages_out);
 	else if (quantity == ERRORS)
-		write_directions(exposition,
-				 (uint64_t[]){ counted->errors_in, counted->errors_out });
+		exposition_exchanged(exposition, exposition->last, counted->errors_in,
+				     counted->errors_out);
 	else if (quantity == ROUTES || quantity == STALE)
 		write_routes(exposition, neighbor, quantity == STALE);
 	else if (quantity != BFD || neighbor->config.bfd.given)

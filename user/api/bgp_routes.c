@@ -34,7 +34,7 @@ static json_t *view_route(const struct bgp_table *table, const struct bgp_entry 
 				  .text,
 			  "local_preference", (json_int_t)attributes->local_preference,
 			  "communities", communities, "used", !unused->text[0], "reason",
-			  unused->text[0] ? view_text(unused->text) : json_null()));
+			  view_reason(unused)));
 }
 
 static json_t *view_origin(const struct bgp_table *table, const struct bgp_path *path, bool best)

@@ -2,20 +2,15 @@
 
 #include "api/view.h"
 
-static json_t *view_address(const struct ip_addr *ip)
-{
-	return ip->family ? json_string(ip_text(ip).text) : json_null();
-}
-
 /* Cookies are secret, and only their lengths are shown. */
 static json_t *view_session(const struct encap *encap)
 {
 	return json_pack("{s:s, s:o?, s:o?, s:i, s:i, s:b}", "transport",
 			 encap->transport == TRANSPORT_UDP ? "udp" : "ip", "in_session",
-			 encap->in.session ? json_integer(encap->in.session) : NULL, "out_session",
-			 encap->out.session ? json_integer(encap->out.session) : NULL,
-			 "in_cookie_bytes", encap->in.cookie.length, "out_cookie_bytes",
-			 encap->out.cookie.length, "sublayer", encap->in.sublayer);
+			 view_nonzero(encap->in.session), "out_session",
+			 view_nonzero(encap->out.session), "in_cookie_bytes",
+			 encap->in.cookie.length, "out_cookie_bytes", encap->out.cookie.length,
+			 "sublayer", encap->in.sublayer);
 }
 
 static json_t *view_srv6(const struct encap *encap)
@@ -23,11 +18,10 @@ static json_t *view_srv6(const struct encap *encap)
 	json_t *segments = json_array();
 
 	FOR_EACH (segment, encap->segments.addresses, encap->segments.count)
-		json_array_append_new(segments, view_address(segment));
-	return json_pack("{s:o, s:o, s:o, s:o, s:o}", "in_sid", view_address(&encap->in.sid),
-			 "out_sid", view_address(&encap->out.sid), "in_flood_sid",
-			 view_address(&encap->in.flood_sid), "out_flood_sid",
-			 view_address(&encap->out.flood_sid), "segments", segments);
+		json_array_append_new(segments, view_ip(segment));
+	return json_pack("{s:o, s:o, s:o, s:o, s:o}", "in_sid", view_ip(&encap->in.sid), "out_sid",
+			 view_ip(&encap->out.sid), "in_flood_sid", view_ip(&encap->in.flood_sid),
+			 "out_flood_sid", view_ip(&encap->out.flood_sid), "segments", segments);
 }
 
 static json_t *view_identifiers(const struct encap *encap)
@@ -52,7 +46,7 @@ json_t *view_encap(const struct encap *encap)
 	json_t *view = json_pack("{s:s}", "encap", encap_names[encap->kind]);
 
 	if (encap_runs_over_ip(encap))
-		json_object_set_new(view, "source", view_address(&encap->source));
+		json_object_set_new(view, "source", view_ip(&encap->source));
 	if (encap->has_udp)
 		view_merge(view,
 			   json_pack("{s:i, s:i, s:b}", "udp_port", encap->in.port, "peer_udp_port",

@@ -2,7 +2,6 @@
 #include "api/evpn.h"
 
 #include <inttypes.h>
-#include <string.h>
 
 #include "api/view.h"
 #include "bgp/community.h"
@@ -28,14 +27,24 @@ struct listing {
 	struct model_walk walk;
 };
 
+/* Thousands of services may have no EVPN, so those are passed without a search by name. */
 const struct evpn_instance *evpn_walk_next(const struct api *api, struct model_walk *walk,
 					   const char *only)
 {
-	const struct service_model *service;
+	const struct model *model = pe_model(api->pe);
+	const struct service_model *first;
+	const struct evpn_instance *instance;
 
-	while (api->evpn && (service = walk_next_service(walk, pe_model(api->pe))))
-		if (service->tenures[FINDER_EVPN] && (!only || !strcmp(only, service->name)))
-			return evpn_instance_named(api->evpn, service->name);
+	if (!api->evpn || (only && walk->service[0]))
+		return NULL;
+	first = only ? model_service(model, only) : walk_next_service(walk, model);
+	FOR_EACH (service, first, only ? 1 : model->services + model->service_count - first) {
+		if (service->tenures[FINDER_EVPN] &&
+		    (instance = evpn_instance_named(api->evpn, service->name))) {
+			walk_enter(walk, service);
+			return instance;
+		}
+	}
 	return NULL;
 }
 
@@ -58,22 +67,6 @@ static json_t *view_targets(const struct target_list *list)
 	return view;
 }
 
-static json_t *number_or_null(uint32_t number)
-{
-	return number ? json_integer(number) : json_null();
-}
-
-static json_t *address_or_null(const struct ip_addr *ip)
-{
-	return ip->family ? json_string(ip_text(ip).text) : json_null();
-}
-
-static json_t *view_outcome(const struct reason *why)
-{
-	return json_pack("{ss so}", "state", why->text[0] ? "down" : "up", "reason",
-			 why->text[0] ? view_text(why->text) : json_null());
-}
-
 static void why_peer_is_down(const struct evpn_peer *peer, struct reason *why)
 {
 	if (peer->floods)
@@ -91,11 +84,11 @@ static json_t *view_peer(const struct evpn_peer *peer)
 	why_peer_is_down(peer, &why);
 	return view_merge(
 		json_pack("{ss so so so so}", "address", ip_text(&peer->address).text,
-			  "flood_label", number_or_null(has_vni ? 0 : way->label), "vni",
-			  number_or_null(has_vni ? way->label : 0), "flood_sid",
-			  address_or_null(&way->sid), "leaf_label",
-			  number_or_null(peer->leaf_labels ? peer->leaf_labels->way.label : 0)),
-		view_outcome(&why));
+			  "flood_label", view_nonzero(has_vni ? 0 : way->label), "vni",
+			  view_nonzero(has_vni ? way->label : 0), "flood_sid", view_ip(&way->sid),
+			  "leaf_label",
+			  view_nonzero(peer->leaf_labels ? peer->leaf_labels->way.label : 0)),
+		view_state(!why.text[0], &why));
 }
 
 static void why_instance_is_down(const struct evpn_instance *instance, struct reason *why)
@@ -122,11 +115,11 @@ static json_t *view_settings(const struct evpn_instance *instance)
 			 encap_names[config->encap], "rd", bgp_rd_text(config->rd).text,
 			 "import_targets", view_targets(&config->import_targets), "export_targets",
 			 view_targets(&config->export_targets), "source",
-			 ip_text(&config->source).text, "vni", number_or_null(config->vni), "label",
-			 number_or_null(instance->label), "flood_label",
-			 number_or_null(instance->flood_label), "leaf_label",
-			 number_or_null(instance->leaf_label), "sid", address_or_null(&config->sid),
-			 "flood_sid", address_or_null(&config->flood_sid));
+			 ip_text(&config->source).text, "vni", view_nonzero(config->vni), "label",
+			 view_nonzero(instance->label), "flood_label",
+			 view_nonzero(instance->flood_label), "leaf_label",
+			 view_nonzero(instance->leaf_label), "sid", view_ip(&config->sid),
+			 "flood_sid", view_ip(&config->flood_sid));
 }
 
 static json_t *view_instance(const struct evpn_instance *instance)
@@ -139,7 +132,7 @@ static json_t *view_instance(const struct evpn_instance *instance)
 	     peer && service_bridges(instance->service); peer = peer->hh.next)
 		json_array_append_new(peers, view_peer(peer));
 	why_instance_is_down(instance, &why);
-	return view_merge(view_merge(view_settings(instance), view_outcome(&why)),
+	return view_merge(view_merge(view_settings(instance), view_state(!why.text[0], &why)),
 			  json_pack("{sb sI sI sI sI so}", "restarting", instance->evpn->restarting,
 				    "local_macs", (json_int_t)counts->local, "remote_macs",
 				    (json_int_t)counts->remote, "duplicate_macs",
@@ -165,7 +158,7 @@ static void serve_instances(struct request *request)
 	struct listing *listing = reply_state(request->client, sizeof(*listing));
 
 	listing->api = request->api;
-	listing->only = only ? arena_strdup(reply_arena(request->client), only) : NULL;
+	listing->only = only;
 	if (evpn_selection_is_good(request))
 		reply_in_slices(request->client, produce);
 }
@@ -203,7 +196,7 @@ static void examine(struct findings *findings, const struct api *api)
 static const struct command commands[] = {
 	{ "show evpn instances", serve_instances, .parameters = evpn_instance_parameters,
 	  .settings_size = sizeof(struct evpn_selection) },
-	{ "show evpn segments", serve_evpn_segments, .parameters = NULL },
+	{ "show evpn segments", .run = serve_evpn_segments },
 	{ "show evpn macs", serve_evpn_macs, .parameters = evpn_mac_parameters,
 	  .settings_size = sizeof(struct evpn_selection) },
 	{},

@@ -6,6 +6,7 @@
 struct bgp_index;
 struct bgp_link;
 struct evpn_instance;
+struct evpn_segment;
 
 struct evpn_selection {
 	const char *service;
@@ -18,6 +19,8 @@ extern const struct family evpn_families[];
 /* Steps to the next instance that is selected. NULL after the last. */
 const struct evpn_instance *evpn_walk_next(const struct api *api, struct model_walk *walk,
 					   const char *only /* or NULL */);
+/* The same for segments. `last` is the name of the one before, or empty, and is updated. */
+const struct evpn_segment *evpn_next_segment(const struct api *api, char last[MAX_NAME + 1]);
 /* Ends the answer unless no service is named, or one with EVPN. */
 bool evpn_selection_is_good(struct request *request);
 

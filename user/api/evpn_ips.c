@@ -45,7 +45,7 @@ static json_t *view_routes(const struct evpn_ip *ip)
 	return routes;
 }
 
-static json_t *view_ip(const struct evpn_ip *ip)
+static json_t *view_binding(const struct evpn_ip *ip)
 {
 	const struct evpn_instance *instance = ip->proxy->instance;
 	const struct evpn_ip_choice *chosen = &ip->chosen;
@@ -65,8 +65,7 @@ static json_t *view_ip(const struct evpn_ip *ip)
 		chosen->flags & BINDING_ROUTER, "immutable", chosen->flags & BINDING_IMMUTABLE,
 		"advertised", ip->advertised, "age_seconds",
 		chosen->origin == IP_SNOOPED ? json_integer(entry.age_s) : json_null(), "used",
-		!why.text[0], "reason", why.text[0] ? view_text(why.text) : json_null(), "routes",
-		view_routes(ip));
+		!why.text[0], "reason", view_reason(&why), "routes", view_routes(ip));
 }
 
 static const struct bgp_index *index_of(const struct evpn_instance *instance)
@@ -79,7 +78,7 @@ static json_t *view_link(const struct evpn_instance *instance __attribute__((unu
 {
 	const struct evpn_ip *ip = (const struct evpn_ip *)link;
 
-	return ip->held_ns || !only_duplicates ? view_ip(ip) : NULL;
+	return ip->held_ns || !only_duplicates ? view_binding(ip) : NULL;
 }
 
 static void serve_show(struct request *request)

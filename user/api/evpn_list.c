@@ -35,13 +35,10 @@ static void produce(struct client *client, void *state)
 void evpn_serve_list(struct request *request, const struct evpn_lister *lister)
 {
 	struct listing *listing = reply_state(request->client, sizeof(*listing));
-	struct evpn_selection *selection = &listing->selection;
 
 	listing->api = request->api;
 	listing->lister = lister;
-	*selection = *(const struct evpn_selection *)request->settings;
-	if (selection->service)
-		selection->service = arena_strdup(reply_arena(request->client), selection->service);
+	listing->selection = *(const struct evpn_selection *)request->settings;
 	if (evpn_selection_is_good(request))
 		reply_in_slices(request->client, produce);
 }

@@ -48,13 +48,13 @@ static json_t *view_entry(const struct evpn_instance *instance, const struct evp
 	     claim && claim->via; claim = claim->next)
 		json_array_append_new(others, view_claim(instance, claim));
 	evpn_mac_why(instance, mac, &why);
-	return view_merge(
-		json_pack("{ss ss ss ss? sb sb so so}", "service", instance->name, "mac",
-			  mac_text(&mac->address).text, "origin", is_local ? "local" : "remote",
-			  "member", member ? member->name : NULL, "duplicate",
-			  standing == LOCAL_DUPLICATE, "used", !why.text[0], "reason",
-			  why.text[0] ? view_text(why.text) : json_null(), "others", others),
-		is_local ? view_local(mac->local) : view_claim(instance, &mac->best));
+	return view_merge(json_pack("{ss ss ss ss? sb sb so so}", "service", instance->name, "mac",
+				    mac_text(&mac->address).text, "origin",
+				    is_local ? "local" : "remote", "member",
+				    member ? member->name : NULL, "duplicate",
+				    standing == LOCAL_DUPLICATE, "used", !why.text[0], "reason",
+				    view_reason(&why), "others", others),
+			  is_local ? view_local(mac->local) : view_claim(instance, &mac->best));
 }
 
 static const struct bgp_index *index_of(const struct evpn_instance *instance)

@@ -1,7 +1,4 @@
 /* The metrics of EVPN's instances and segments. */
-#include <stdio.h>
-#include <string.h>
-
 #include "api/evpn.h"
 #include "evpn/segments.h"
 
@@ -46,23 +43,9 @@ static bool write_instance(struct exposition *exposition, unsigned int quantity)
 	return true;
 }
 
-static const struct evpn_segment *next_segment(struct exposition *exposition)
-{
-	const struct evpn *evpn = exposition->api->evpn;
-
-	FOR_EACH (at, evpn ? evpn->segments->own.items : NULL, evpn->segments->own.count) {
-		if (strcmp((*at)->config->name, exposition->last) > 0) {
-			snprintf(exposition->last, sizeof(exposition->last), "%s",
-				 (*at)->config->name);
-			return *at;
-		}
-	}
-	return NULL;
-}
-
 static bool write_segment(struct exposition *exposition, unsigned int quantity)
 {
-	const struct evpn_segment *segment = next_segment(exposition);
+	const struct evpn_segment *segment = evpn_next_segment(exposition->api, exposition->last);
 
 	if (segment && quantity != FORWARDER)
 		exposition_sample(exposition, LABELS("segment", segment->config->name),

@@ -5,13 +5,8 @@
 
 struct listing {
 	const struct api *api;
-	size_t next;
+	char last[MAX_NAME + 1];
 };
-
-static json_t *view_reason(const struct reason *why)
-{
-	return why->text[0] ? view_text(why->text) : json_null();
-}
 
 static json_t *view_site(const struct evpn_site *site)
 {
@@ -22,7 +17,7 @@ static json_t *view_site(const struct evpn_site *site)
 	evpn_circuit_why_not_forwarder(site, &why);
 	return json_pack("{ss ss si so ss? sb sb so}", "service", circuit.service->name, "circuit",
 			 circuit.member->name, "evi", instance->config->evi, "i_sid",
-			 site->isid ? json_integer(site->isid) : json_null(), "elected",
+			 view_nonzero(site->isid), "elected",
 			 site->elected.family ? ip_text(&site->elected).text : NULL, "forwarder",
 			 site->forwarder, "backup", site->backup, "reason", view_reason(&why));
 }
@@ -52,21 +47,29 @@ static json_t *view_segment(const struct evpn_segment *segment)
 		segment->up ? "up" : "down", "reason", view_reason(&why), "election",
 		segment->ballot.algorithm == EVPN_BY_PREFERENCE ? "preference" : "modulo",
 		"election_disputed", segment->ballot.disputed, "by_circuit",
-		segment->ballot.by_circuit, "label",
-		segment->label ? json_integer(segment->label) : json_null(), "backbone_mac",
+		segment->ballot.by_circuit, "label", view_nonzero(segment->label), "backbone_mac",
 		segment->config->has_backbone_mac ? mac_text(&segment->config->backbone_mac).text :
 						    NULL,
 		"pes", pes, "services", services);
 }
 
+const struct evpn_segment *evpn_next_segment(const struct api *api, char last[MAX_NAME + 1])
+{
+	const struct model *model = pe_model(api->pe);
+	const struct segment_model *next = api->evpn ? walk_next_segment(last, model) : NULL;
+
+	if (!next || (size_t)(next - model->segments) >= api->evpn->segments->own.count)
+		return NULL;
+	return api->evpn->segments->own.items[next - model->segments];
+}
+
 static void produce(struct client *client, void *state)
 {
 	struct listing *listing = state;
-	const struct evpn *evpn = listing->api->evpn;
+	const struct evpn_segment *segment = evpn_next_segment(listing->api, listing->last);
 
-	if (evpn && listing->next < evpn->segments->own.count)
-		reply_record(client, RECORD_ITEM,
-			     view_segment(evpn->segments->own.items[listing->next++]));
+	if (segment)
+		reply_record(client, RECORD_ITEM, view_segment(segment));
 	else
 		reply_done(client, NULL);
 }
@@ -76,7 +79,8 @@ void serve_evpn_segments(struct request *request)
 	struct listing *listing = reply_state(request->client, sizeof(*listing));
 
 	listing->api = request->api;
-	reply_in_slices(request->client, produce);
+	if (request_unpack(request, "{}"))
+		reply_in_slices(request->client, produce);
 }
 
 static void examine_site(const struct evpn_site *site, struct reason *why)

@@ -59,6 +59,14 @@ void exposition_real(struct exposition *exposition, const char *const *labels, d
 	exposition_suffixed(exposition, "", labels, value);
 }
 
+void exposition_exchanged(struct exposition *exposition, const char *neighbor, uint64_t received,
+			  uint64_t sent)
+{
+	exposition_sample(exposition, LABELS("neighbor", neighbor, "direction", "receive"),
+			  received);
+	exposition_sample(exposition, LABELS("neighbor", neighbor, "direction", "transmit"), sent);
+}
+
 /* Most members have no sample in most families, so those are passed without a search by name. */
 static bool write_next_members(struct exposition *exposition, const struct family *family)
 {

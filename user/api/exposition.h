@@ -38,6 +38,9 @@ bool exposition_step(struct exposition *exposition);
 /* These append a sample of the family that is being written. */
 void exposition_sample(struct exposition *exposition, const char *const *labels, uint64_t value);
 void exposition_real(struct exposition *exposition, const char *const *labels, double value);
+/* One for each direction of a session. */
+void exposition_exchanged(struct exposition *exposition, const char *neighbor, uint64_t received,
+			  uint64_t sent);
 /* For a histogram's _bucket, _sum and _count. */
 void exposition_suffixed(struct exposition *exposition, const char *suffix,
 			 const char *const *labels, double value);

@@ -124,6 +124,17 @@ void findings_fix(struct findings *findings, const char *format, ...)
 	va_end(values);
 }
 
+bool findings_fix_from(struct findings *findings, const struct reason *why)
+{
+	const char *start = strstr(why->text, "run `");
+
+	if (start) {
+		start += strlen("run `");
+		findings_fix(findings, "%.*s", (int)strcspn(start, "`"), start);
+	}
+	return start;
+}
+
 json_t *findings_next(struct findings *findings)
 {
 	static const char *const severities[] = {

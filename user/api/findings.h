@@ -2,8 +2,11 @@
 #pragma once
 
 #include <jansson.h>
+#include <stdbool.h>
 
 #include "base/text.h"
+
+#define RELOAD "l2vpnctl reload"
 
 struct findings;
 struct member_model;
@@ -40,6 +43,9 @@ void findings_add_ranked(struct findings *findings, unsigned int rank, enum seve
 
 /* The command that fixes the finding that was just added. */
 PRINTF(2, 3) void findings_fix(struct findings *findings, const char *format, ...);
+
+/* The same with the command that a reason gives in backquotes. False if it gives none. */
+bool findings_fix_from(struct findings *findings, const struct reason *why);
 
 /* Takes the oldest finding out, as JSON. NULL after the last. */
 json_t *findings_next(struct findings *findings);

@@ -1,6 +1,4 @@
 /* L2TPv3's control connections: their command, metrics and findings. */
-#include <string.h>
-
 #include "api/topic.h"
 #include "api/view.h"
 #include "base/clock.h"
@@ -56,20 +54,19 @@ static json_t *view_messages(const uint64_t counts[L2TP_TYPES])
 
 static json_t *view_connection(const struct l2tp_connection *connection)
 {
-	struct ip_addr router_id = { .family = AF_INET };
+	struct ip_addr router_id;
 
 	if (!connection)
 		return json_null();
-	memcpy(router_id.bytes, &(uint32_t){ htonl(connection->router_id) }, sizeof(uint32_t));
-	return json_pack("{sI sI sI so so so ss si sI}", "up_seconds",
-			 (json_int_t)((clock_now_ns() - connection->since_ns) / NS_PER_S),
-			 "local_id", (json_int_t)connection->local_id, "remote_id",
-			 (json_int_t)connection->remote_id, "remote_port",
-			 connection->port ? json_integer(connection->port) : json_null(),
-			 "host_name", view_text(connection->host_name), "vendor",
-			 view_text(connection->vendor), "router_id", ip_text(&router_id).text,
-			 "window", connection->delivery.peer_window, "unacknowledged",
-			 (json_int_t)connection->delivery.queued);
+	router_id = ipv4_of_number(connection->router_id);
+	return json_pack(
+		"{sI sI sI so so so ss si sI}", "up_seconds",
+		(json_int_t)((clock_now_ns() - connection->since_ns) / NS_PER_S), "local_id",
+		(json_int_t)connection->local_id, "remote_id", (json_int_t)connection->remote_id,
+		"remote_port", view_nonzero(connection->port), "host_name",
+		view_text(connection->host_name), "vendor", view_text(connection->vendor),
+		"router_id", ip_text(&router_id).text, "window", connection->delivery.peer_window,
+		"unacknowledged", (json_int_t)connection->delivery.queued);
 }
 
 static json_t *view_peer(const struct l2tp_peer *peer)
@@ -109,7 +106,8 @@ static void serve_show(struct request *request)
 	struct listing *listing = reply_state(request->client, sizeof(*listing));
 
 	listing->api = request->api;
-	reply_in_slices(request->client, produce_peers);
+	if (request_unpack(request, "{}"))
+		reply_in_slices(request->client, produce_peers);
 }
 
 enum quantity {

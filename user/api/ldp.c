@@ -20,11 +20,6 @@ const struct parameter ldp_parameters[] = {
 	{},
 };
 
-static json_t *view_ip(const struct ip_addr *address)
-{
-	return address->family ? json_string(ip_text(address).text) : json_null();
-}
-
 static json_t *view_status(uint64_t count, uint32_t status)
 {
 	return count ? json_string(ldp_status_text(status).text) : json_null();

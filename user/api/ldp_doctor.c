@@ -84,7 +84,7 @@ static void examine_peer(struct findings *findings, const struct ldp_peer *peer)
 		findings, SEVERITY_NOTE, "ldp-bindings", name.text,
 		"%s has more prefix labels than there is room for; only those that pseudowires need are added",
 		name.text);
-	findings_fix(findings, "l2vpnctl reload  # after raising ldp.max-bindings");
+	findings_fix(findings, RELOAD "  # after raising ldp.max-bindings");
 }
 
 void examine_ldp(struct findings *findings, const struct api *api)

@@ -12,14 +12,6 @@ enum quantity {
 	ERRORS
 };
 
-static void write_both_ways(struct exposition *exposition, const char *neighbor, uint64_t received,
-			    uint64_t sent)
-{
-	exposition_sample(exposition, LABELS("neighbor", neighbor, "direction", "receive"),
-			  received);
-	exposition_sample(exposition, LABELS("neighbor", neighbor, "direction", "transmit"), sent);
-}
-
 static bool write_peer(struct exposition *exposition, unsigned int quantity)
 {
 	struct ip_addr last = {};
@@ -32,11 +24,11 @@ static bool write_peer(struct exposition *exposition, unsigned int quantity)
 	snprintf(exposition->last, sizeof(exposition->last), "%s", ip_text(&peer->lsr_id).text);
 	counted = &peer->counters;
 	if (quantity == MESSAGES)
-		write_both_ways(exposition, exposition->last, counted->messages_in,
-				counted->messages_out);
+		exposition_exchanged(exposition, exposition->last, counted->messages_in,
+				     counted->messages_out);
 	else if (quantity == ERRORS)
-		write_both_ways(exposition, exposition->last, counted->errors_in,
-				counted->errors_out);
+		exposition_exchanged(exposition, exposition->last, counted->errors_in,
+				     counted->errors_out);
 	else
 		exposition_sample(exposition, LABELS("neighbor", exposition->last),
 				  (uint64_t[]){ [UP] = ldp_peer_is_up(peer),

@@ -7,19 +7,9 @@
 #include "ldp/pw_path.h"
 #include "service/signaling.h"
 
-static json_t *view_nonzero(uint32_t number)
-{
-	return number ? json_integer(number) : json_null();
-}
-
 static json_t *view_pw_label(uint32_t label)
 {
 	return view_nonzero(label == LDP_NO_LABEL ? 0 : label);
-}
-
-static json_t *view_known_address(const struct ip_addr *address)
-{
-	return address && address->family ? json_string(ip_text(address).text) : json_null();
 }
 
 static json_t *view_description(struct wire description)
@@ -48,10 +38,9 @@ static json_t *view_hop(const struct pw_hop *hop)
 	struct pw_name name;
 	bool named = hop->element && pw_name_read(&name, hop->element, hop->identity, false);
 
-	return json_pack("{s:o, s:o, s:s?, s:o}", "address", view_known_address(&hop->local),
-			 "previous", view_known_address(&hop->remote), "fec",
-			 named ? pw_name_text(&name).text : NULL, "description",
-			 view_description(hop->description));
+	return json_pack("{s:o, s:o, s:s?, s:o}", "address", view_ip(&hop->local), "previous",
+			 view_ip(&hop->remote), "fec", named ? pw_name_text(&name).text : NULL,
+			 "description", view_description(hop->description));
 }
 
 static json_t *view_theirs(const struct pw_mapping *theirs, bool uses_status)
@@ -62,12 +51,12 @@ static json_t *view_theirs(const struct pw_mapping *theirs, bool uses_status)
 
 	while (pw_path_next(&path, &hop))
 		json_array_append_new(hops, view_hop(&hop));
-	return view_merge(
-		view_terms(&theirs->terms, theirs->status, uses_status),
-		json_pack("{s:o, s:o, s:o}", "status_from",
-			  view_known_address(pw_path_next(&origin, &hop) ? &hop.local : NULL),
-			  "description", view_description(pw_description(theirs->parameters)),
-			  "switching_points", hops));
+	return view_merge(view_terms(&theirs->terms, theirs->status, uses_status),
+			  json_pack("{s:o, s:o, s:o}", "status_from",
+				    view_ip(pw_path_next(&origin, &hop) ? &hop.local : NULL),
+				    "description",
+				    view_description(pw_description(theirs->parameters)),
+				    "switching_points", hops));
 }
 
 static json_t *view_exchange(const struct pw_exchange *exchange, struct member_names names)
@@ -77,9 +66,8 @@ static json_t *view_exchange(const struct pw_exchange *exchange, struct member_n
 	return json_pack(
 		"{s:s, s:s, s:o, s:o, s:o, s:b, s:s?, s:s?, s:b, s:s?, s:o, s:o}", "type",
 		"pseudowire", "fec", pw_name_text(&exchange->name).text, "neighbor",
-		view_known_address(exchange->lsr_id), "local_label",
-		view_pw_label(exchange->ours.label), "remote_label",
-		view_pw_label(theirs ? theirs->terms.label : LDP_NO_LABEL), "stale",
+		view_ip(exchange->lsr_id), "local_label", view_pw_label(exchange->ours.label),
+		"remote_label", view_pw_label(theirs ? theirs->terms.label : LDP_NO_LABEL), "stale",
 		theirs && theirs->stale, "service", names.service ? names.service->name : NULL,
 		"member", names.member ? names.member->name : NULL, "advertised",
 		exchange->advertised, "reason", exchange->why.text[0] ? exchange->why.text : NULL,
@@ -130,6 +118,6 @@ void examine_segment(struct findings *findings, const struct api *api,
 		     "%s drops frames above its mtu of %u, but %s signals %u", service->name,
 		     service->mtu, ip_text(&member->pseudowire.peer).text,
 		     exchange.theirs->terms.mtu);
-	findings_fix(findings, "l2vpnctl reload  # after setting the service's mtu to %u",
+	findings_fix(findings, RELOAD "  # after setting the service's mtu to %u",
 		     exchange.theirs->terms.mtu);
 }

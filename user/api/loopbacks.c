@@ -1,6 +1,7 @@
 /* `oam loopback start`, `oam loopback stop` and `show loopbacks`. */
 #include <sys/param.h>
 
+#include "api/maintenance.h"
 #include "api/performance.h"
 #include "api/view.h"
 #include "base/clock.h"
@@ -32,11 +33,6 @@ uint32_t request_trial(struct request *request, struct trial_settings *settings)
 	return slot;
 }
 
-static json_t *view_mac_or_any(const struct mac_addr *mac)
-{
-	return is_station_address(mac) ? json_string(mac_text(mac).text) : json_null();
-}
-
 json_t *view_loopback(const struct api *api, const struct service_model *service,
 		      const struct member_model *member)
 {
@@ -48,8 +44,8 @@ json_t *view_loopback(const struct api *api, const struct service_model *service
 		return NULL;
 	return json_pack("{s:s, s:o, s:o, s:i, s:I, s:I}", "direction",
 			 loopback->kind == TRIAL_LOOP_UP ? "up" : "down", "mac",
-			 view_mac_or_any(&loopback->destination), "source",
-			 view_mac_or_any(&loopback->source), "priority", loopback->priority,
+			 view_station(&loopback->destination), "source",
+			 view_station(&loopback->source), "priority", loopback->priority,
 			 "remaining_seconds",
 			 (json_int_t)howmany(loopback->until_ns - now_ns, NS_PER_S), "packets",
 			 (json_int_t)state.looped);

@@ -56,7 +56,7 @@ static void examine_mep(struct findings *findings, const struct mep *mep)
 	if (model->locked) {
 		findings_add(findings, SEVERITY_NOTE, "locked", name.text,
 			     "%s is locked, so no customer's frame passes it", name.text);
-		findings_fix(findings, "l2vpnctl reload  # after removing locked: true");
+		findings_fix(findings, RELOAD "  # after removing locked: true");
 	}
 	if (mep->cc.record->defects) {
 		examine_defects(findings, mep, name.text);
@@ -64,7 +64,7 @@ static void examine_mep(struct findings *findings, const struct mep *mep)
 		findings_add(findings, SEVERITY_NOTE, "mep", name.text,
 			     "%s has no remote-meps, so it cannot notice a loss of continuity",
 			     name.text);
-		findings_fix(findings, "l2vpnctl reload  # after listing them under remote-meps");
+		findings_fix(findings, RELOAD "  # after listing them under remote-meps");
 	} else if (!mep->cc.idle) {
 		findings_add(findings, SEVERITY_OK, "mep", "meps", "%s has no defect", name.text);
 	}

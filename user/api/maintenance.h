@@ -21,6 +21,8 @@ bool request_target(struct request *request, const struct mep *mep, const char *
 json_t *view_mep_and_target(const struct mep *mep, const struct oam_target *target);
 
 const char *view_facing(enum facing facing);
+/* Null unless it is the address of one station. */
+json_t *view_station(const struct mac_addr *mac);
 /* The ID of the remote MEP that was last heard from this address, or 0. */
 uint32_t remote_mep_at(const struct mep *mep, const struct mac_addr *mac);
 

@@ -63,7 +63,7 @@ static json_t *view_reply(const struct asking *asking, const struct mac_addr *so
 	uint32_t id = remote_mep_at(asking->inquiry->mep, source);
 
 	return json_pack("{s:s, s:o?, s:I}", "mac", mac_text(source).text, "remote_mep",
-			 id ? json_integer(id) : NULL, "rtt_ns", (json_int_t)round_trip_ns);
+			 view_nonzero(id), "rtt_ns", (json_int_t)round_trip_ns);
 }
 
 static void send_echo(void *arg, const struct echo *echo)

@@ -116,5 +116,5 @@ json_t *view_mep_and_target(const struct mep *mep, const struct oam_target *targ
 				    mep->model->point.level, "direction",
 				    view_facing(mep->model->facing), "mac",
 				    mac_text(&target->mac).text, "remote_mep",
-				    target->remote_mep ? json_integer(target->remote_mep) : NULL));
+				    view_nonzero(target->remote_mep)));
 }

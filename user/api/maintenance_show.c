@@ -16,21 +16,16 @@ json_t *view_defects(uint32_t defects)
 	return names;
 }
 
-static json_t *view_address(const struct mac_addr *mac)
+json_t *view_station(const struct mac_addr *mac)
 {
 	return is_station_address(mac) ? json_string(mac_text(mac).text) : json_null();
-}
-
-static json_t *view_vlan(uint32_t vlan)
-{
-	return vlan ? json_integer(vlan) : json_null();
 }
 
 static json_t *view_point(const struct oam_point *point)
 {
 	return json_pack("{s:i, s:o, s:o, s:o}", "level", point->model->level, "mac",
-			 view_address(&point->mac), "vlan", view_vlan(point->model->wire_vlan),
-			 "inner_vlan", view_vlan(point->model->wire_inner_vlan));
+			 view_station(&point->mac), "vlan", view_nonzero(point->model->wire_vlan),
+			 "inner_vlan", view_nonzero(point->model->wire_inner_vlan));
 }
 
 static json_t *view_pdu_counts(const uint64_t counts[])
@@ -64,7 +59,7 @@ static json_t *view_stray_ccm(const struct ccm *ccm)
 		return json_null();
 	names = maid_names(ccm->maid);
 	return json_pack("{s:i, s:o, s:i, s:s, s:s, s:s, s:s, s:s}", "id", ccm->mep_id, "mac",
-			 view_address(&ccm->source), "level", ccm->level, "interval",
+			 view_station(&ccm->source), "level", ccm->level, "interval",
 			 ccm_interval_names[ccm->interval], "md", names.md.text, "md_format",
 			 names.md.format, "ma", names.ma.text, "ma_format", names.ma.format);
 }
@@ -163,7 +158,7 @@ static json_t *view_remote(const struct mep *mep, const struct remote_mep *remot
 	json_t *view = json_pack("{s:i, s:s, s:o?, s:o}", "id", remote->id, "state",
 				 states[record->state], "state_seconds",
 				 record->changed_ns ? json_integer((json_int_t)since_s) : NULL,
-				 "mac", view_address(&record->mac));
+				 "mac", view_station(&record->mac));
 
 	view_merge(view, view_status(record->status));
 	return view_merge(view,

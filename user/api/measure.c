@@ -38,22 +38,18 @@ static void note_sent(void *arg, enum drop refused)
 			     view_probe(measurement, prober->sent));
 }
 
-static json_t *view_time(bool known, int64_t time_ns)
-{
-	return known ? json_integer(time_ns) : json_null();
-}
-
 static json_t *view_sample(const struct delay_sample *sample)
 {
 	const bool *has = sample->has_delay;
 	const int64_t *delay_ns = sample->delay_ns;
 
 	return json_pack("{s:o, s:o, s:o, s:o}", "rtt_ns",
-			 view_time(has[LEG_ROUND_TRIP], delay_ns[LEG_ROUND_TRIP]), "forward_ns",
-			 view_time(has[LEG_FORWARD], delay_ns[LEG_FORWARD]), "backward_ns",
-			 view_time(has[LEG_BACKWARD], delay_ns[LEG_BACKWARD]), "variation_ns",
-			 view_time(sample->has_variation[LEG_ROUND_TRIP],
-				   sample->variation_ns[LEG_ROUND_TRIP]));
+			 view_number_if(has[LEG_ROUND_TRIP], delay_ns[LEG_ROUND_TRIP]),
+			 "forward_ns", view_number_if(has[LEG_FORWARD], delay_ns[LEG_FORWARD]),
+			 "backward_ns", view_number_if(has[LEG_BACKWARD], delay_ns[LEG_BACKWARD]),
+			 "variation_ns",
+			 view_number_if(sample->has_variation[LEG_ROUND_TRIP],
+					sample->variation_ns[LEG_ROUND_TRIP]));
 }
 
 /* Frames that an LMM had overtaken were taken for lost, and have turned up since. */

@@ -14,6 +14,7 @@
 #include "api/pump.h"
 #include "base/clock.h"
 #include "base/log.h"
+#include "base/socket_address.h"
 
 #define MAX_CONNECTIONS 16
 #define MAX_HEADER_BYTES 8192
@@ -183,15 +184,10 @@ static struct evconnlistener *bind_to(struct event_base *loop, const struct list
 {
 	const unsigned int flags =
 		LEV_OPT_CLOSE_ON_FREE | LEV_OPT_CLOSE_ON_EXEC | LEV_OPT_REUSEABLE;
-	struct sockaddr_in6 v6 = { .sin6_family = AF_INET6, .sin6_port = htons(where->port) };
-	struct sockaddr_in v4 = { .sin_family = AF_INET, .sin_port = htons(where->port) };
-	bool is_v6 = where->address.family == AF_INET6;
+	union socket_address address = socket_address_of(&where->address, where->port);
 
-	memcpy(&v6.sin6_addr, where->address.bytes, sizeof(v6.sin6_addr));
-	memcpy(&v4.sin_addr, where->address.bytes, sizeof(v4.sin_addr));
-	return evconnlistener_new_bind(loop, NULL, NULL, flags, 4 * MAX_CONNECTIONS,
-				       is_v6 ? (struct sockaddr *)&v6 : (struct sockaddr *)&v4,
-				       is_v6 ? sizeof(v6) : sizeof(v4));
+	return evconnlistener_new_bind(loop, NULL, NULL, flags, 4 * MAX_CONNECTIONS, &address.any,
+				       sizeof(address));
 }
 
 static void stop_listening(struct metrics *metrics)

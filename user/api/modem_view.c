@@ -34,11 +34,6 @@ static json_t *view_id(const struct modem_vpn_model *vpn)
 	return vpn ? view_hex(vpn->id, vpn->id_length) : json_null();
 }
 
-static json_t *number_or_null(uint64_t number)
-{
-	return number ? json_integer(number) : json_null();
-}
-
 static json_t *view_counts(uint64_t packets, uint64_t bytes, uint64_t discards)
 {
 	return json_pack("{s:I, s:I, s:I}", "packets", (json_int_t)packets, "bytes",
@@ -82,8 +77,8 @@ static json_t *view_vpn(const struct subject *subject, const struct modem_vpn_mo
 	view_merge(view, view_state(own.up && whole.up, own.up ? &whole.why : &own.why));
 	view_merge(view, view_vpn_counts(subject, vpn, &own.counters, notes));
 	return view_merge(view, json_pack("{s:o, s:o, s:o}", "hosts", list_or_empty(notes, "hosts"),
-					  "said", number_or_null(vpn->said), "dsid",
-					  number_or_null(vpn->dsid)));
+					  "said", view_nonzero(vpn->said), "dsid",
+					  view_nonzero(vpn->dsid)));
 }
 
 static bool carries(const struct modem_rules_status *way, const struct modem_flow_model *flow,
@@ -122,8 +117,8 @@ static json_t *view_flow(const struct subject *subject, enum direction direction
 				 flow->service_class ? view_text(flow->service_class) : NULL, "vpn",
 				 view_id(flow->vpn), "user_priority",
 				 flow->vpn ? json_integer(flow->user_priority) : json_null(),
-				 "rate_bps", number_or_null(flow->rate_bps), "burst_bytes",
-				 number_or_null(flow->rate_bps ? flow->burst_bytes : 0));
+				 "rate_bps", view_nonzero(flow->rate_bps), "burst_bytes",
+				 view_nonzero(flow->rate_bps ? flow->burst_bytes : 0));
 
 	view_merge(view, view_counts(counts.packets, counts.bytes, counts.discards));
 	return view_merge(view, json_pack("{s:I, s:o}", "excluded", (json_int_t)counts.excluded,
@@ -200,32 +195,26 @@ static json_t *view_circuit(const struct pe *pe, const struct modem_model *modem
 			  view_match(&modem->match));
 }
 
-static json_t *text_or_null(const char *text)
-{
-	return text ? view_text(text) : json_null();
-}
-
 static json_t *view_settings(const struct modem_model *modem)
 {
-	return json_pack("{s:o, s:b, s:o, s:i, s:b, s:b, s:{s:b, s:b, s:o}}", "config",
-			 text_or_null(modem->config), "network_access", modem_forwards(modem),
-			 "dhcp_snooping",
-			 modem->snooped_interfaces ? view_interfaces(modem->snooped_interfaces) :
-						     json_null(),
-			 "max_cpe", modem->max_cpe, "mac_aging", modem->mac_aging,
-			 "enforce_max_cpe", modem->enforce_max_cpe, "cable_mac", "privacy",
-			 modem->privacy, "dut_filtering", modem->dut_filtering, "dut_cmim",
-			 view_interfaces(modem->dut_interfaces));
+	return json_pack(
+		"{s:o, s:b, s:o, s:i, s:b, s:b, s:{s:b, s:b, s:o}}", "config",
+		view_text(modem->config), "network_access", modem_forwards(modem), "dhcp_snooping",
+		modem->snooped_interfaces ? view_interfaces(modem->snooped_interfaces) :
+					    json_null(),
+		"max_cpe", modem->max_cpe, "mac_aging", modem->mac_aging, "enforce_max_cpe",
+		modem->enforce_max_cpe, "cable_mac", "privacy", modem->privacy, "dut_filtering",
+		modem->dut_filtering, "dut_cmim", view_interfaces(modem->dut_interfaces));
 }
 
 json_t *view_modem(const struct pe *pe, const struct modem_model *modem, const json_t *notes)
 {
-	json_t *view = json_pack("{s:s, s:s, s:o, s:o, s:o, s:o}", "mac", modem->name, "state",
-				 modem->rejected ? "rejected" : "up", "code",
-				 modem->rejected ? json_integer(modem->code) : json_null(),
-				 "reason", text_or_null(modem->rejected ? modem->reason : NULL),
-				 "warning", text_or_null(modem->warning), "description",
-				 text_or_null(modem->description));
+	json_t *view =
+		json_pack("{s:s, s:s, s:o, s:o, s:o, s:o}", "mac", modem->name, "state",
+			  modem->rejected ? "rejected" : "up", "code",
+			  modem->rejected ? json_integer(modem->code) : json_null(), "reason",
+			  view_text(modem->rejected ? modem->reason : NULL), "warning",
+			  view_text(modem->warning), "description", view_text(modem->description));
 	struct subject subject = { .pe = pe, .modem = modem, .notes = notes };
 
 	view_merge(view, view_circuit(pe, modem));

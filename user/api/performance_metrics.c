@@ -2,6 +2,7 @@
 #include <stdio.h>
 #include <utlist.h>
 
+#include "api/maintenance.h"
 #include "api/performance.h"
 #include "api/performance_view.h"
 #include "base/clock.h"
@@ -33,10 +34,10 @@ struct series {
 	const char *session, *bin;
 };
 
-#define SERIES(series, ...)                                                                       \
-	LABELS("service", (series)->mep->point.service->name, "member",                           \
-	       (series)->mep->point.member->name, "mep", (series)->id, "level", (series)->level,  \
-	       "direction", (series)->mep->model->facing == FACING_UP ? "up" : "down", "session", \
+#define SERIES(series, ...)                                                                      \
+	LABELS("service", (series)->mep->point.service->name, "member",                          \
+	       (series)->mep->point.member->name, "mep", (series)->id, "level", (series)->level, \
+	       "direction", view_facing((series)->mep->model->facing), "session",                \
 	       (series)->session, "bin", (series)->bin, ##__VA_ARGS__)
 
 static struct series series_of(struct exposition *exposition, const struct service_model *service,

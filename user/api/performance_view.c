@@ -5,7 +5,7 @@
 #include "api/view.h"
 #include "base/clock.h"
 
-const char *const delay_leg_keys[LEGS] = { "forward", "backward", "round_trip" };
+static const char *const delay_leg_keys[LEGS] = { "forward", "backward", "round_trip" };
 const char *const loss_leg_keys[ONE_WAY_LEGS] = { "far_end", "near_end" };
 
 json_t *view_spread(const struct spread *spread)

@@ -5,8 +5,8 @@
 
 #include "oam/pm_record.h"
 
-/* As Y.1731 names them for delay, and for loss. */
-extern const char *const delay_leg_keys[LEGS], *const loss_leg_keys[ONE_WAY_LEGS];
+/* As Y.1731 names them. */
+extern const char *const loss_leg_keys[ONE_WAY_LEGS];
 
 /* min_ns, avg_ns and max_ns; null if it is empty. */
 json_t *view_spread(const struct spread *spread);

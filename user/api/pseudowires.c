@@ -25,6 +25,7 @@ static json_t *view_status(uint32_t status)
 			 pw_status_text(status).text);
 }
 
+/* Most of EVPN's members only send or only receive, and so lack a peer or a label. */
 static json_t *view_pseudowire(const struct pseudowire_model *wire, const struct pw_state *state,
 			       const struct member_status *status)
 {
@@ -41,19 +42,14 @@ static json_t *view_pseudowire(const struct pseudowire_model *wire, const struct
 	for (uint32_t i = 0; i < status->path_count; i++)
 		json_array_append_new(paths, view_path(&status->paths[i]));
 	view = json_pack(
-		"{s:s, s:s, s:i, s:o, s:b, s:s, s:b, s:o}", "peer", ip_text(&wire->peer).text,
-		"signaling", signalings[wire->signaling], "in_label", state->in_label, "out_label",
-		bound ? json_integer(state->binding.out_label) : json_null(), "control_word",
-		state->binding.control_word, "mode", wire->mode == PW_TAGGED ? "tagged" : "raw",
-		"spoke", wire->spoke, "paths", paths);
+		"{s:o, s:s, s:o, s:o, s:b, s:s, s:b, s:o}", "peer", view_ip(&wire->peer),
+		"signaling", signalings[wire->signaling], "in_label", view_nonzero(state->in_label),
+		"out_label", view_number_if(bound && wire->peer.family, state->binding.out_label),
+		"control_word", state->binding.control_word, "mode",
+		wire->mode == PW_TAGGED ? "tagged" : "raw", "spoke", wire->spoke, "paths", paths);
 	if (wire->signaling == PW_L2TP)
 		encap_add_session(&encap, state->in_cookie, &state->binding.session);
 	view_merge(view, view_encap(&encap));
-	/* Most of EVPN's members only send or only receive. */
-	if (!wire->peer.family)
-		view_merge(view, json_pack("{s:n, s:n}", "peer", "out_label"));
-	if (wire->signaling == PW_STATIC && !state->in_label)
-		view_merge(view, json_pack("{s:n}", "in_label"));
 	if (wire->signaling == PW_STATIC && !wire->status.given)
 		return view;
 	return view_merge(view, json_pack("{s:o, s:o}", "local_status",
@@ -73,8 +69,6 @@ static void describe_duties(const struct member_model *member, json_t *view)
 		if (member->found.duties >> bit & 1)
 			json_array_append_new(duties, json_string(names[bit]));
 	json_object_set_new(view, "duties", duties);
-	if (!wire->peer.family)
-		json_object_set_new(view, "peer", json_null());
 	if (!wire->in_label)
 		json_object_set_new(view, "in_label", json_null());
 	if (!wire->out_label)

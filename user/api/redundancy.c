@@ -27,8 +27,7 @@ static json_t *view_endpoint(const struct pe *pe, const struct service_model *se
 	return json_pack("{s:s, s:s?, s:s?, s:s?, s:I, s:o}", "name", endpoint->name, "description",
 			 endpoint->description, "active", name_of(status.active), "forced",
 			 name_of(status.forced), "switchovers", (json_int_t)status.switchovers,
-			 "revert_in_seconds",
-			 status.revert_in_s ? json_integer(status.revert_in_s) : json_null());
+			 "revert_in_seconds", view_nonzero(status.revert_in_s));
 }
 
 static void describe_service(const struct api *api, const struct service_model *service,

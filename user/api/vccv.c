@@ -23,11 +23,6 @@ static const struct status_report *report_of(const struct api *api,
 	return static_status_report(api->vccv->status, pe_member_slot(api->pe, service, member));
 }
 
-static json_t *number_if(bool known, uint64_t value)
-{
-	return known ? json_integer((json_int_t)value) : json_null();
-}
-
 static json_t *view_remote(const struct bfd_packet *remote)
 {
 	if (!remote->my_discriminator)
@@ -51,14 +46,16 @@ static json_t *view_bfd(const struct bfd_model *model, const struct liveness_sta
 
 	return view_merge(
 		view,
-		json_pack("{s:o, s:o, s:o, s:I, s:I, s:I}", "tx_interval_ns",
-			  number_if(status->runs, bfd_tx_interval_ns(session)), "detection_time_ns",
-			  number_if(session->remote.my_discriminator, bfd_detection_ns(session)),
-			  "since_change_s",
-			  number_if(status->changed_ns,
-				    (clock_now_ns() - status->changed_ns) / NS_PER_S),
-			  "failures", (json_int_t)status->failures, "sent",
-			  (json_int_t)status->sent, "received", (json_int_t)status->received));
+		json_pack(
+			"{s:o, s:o, s:o, s:I, s:I, s:I}", "tx_interval_ns",
+			view_number_if(status->runs, bfd_tx_interval_ns(session)),
+			"detection_time_ns",
+			view_number_if(session->remote.my_discriminator, bfd_detection_ns(session)),
+			"since_change_s",
+			view_number_if(status->changed_ns,
+				       (clock_now_ns() - status->changed_ns) / NS_PER_S),
+			"failures", (json_int_t)status->failures, "sent", (json_int_t)status->sent,
+			"received", (json_int_t)status->received));
 }
 
 static json_t *view_status_messages(const struct status_report *report)
@@ -69,8 +66,8 @@ static json_t *view_status_messages(const struct status_report *report)
 	return json_pack("{s:i, s:b, s:o, s:I, s:I, s:I}", "refresh_s",
 			 exchange->promised_s ?: exchange->configured_s, "acknowledged",
 			 exchange->acknowledged, "remote_expires_s",
-			 number_if(exchange->expires_ns > now_ns,
-				   (exchange->expires_ns - now_ns) / NS_PER_S),
+			 view_number_if(exchange->expires_ns > now_ns,
+					(exchange->expires_ns - now_ns) / NS_PER_S),
 			 "sent", (json_int_t)report->sent, "received", (json_int_t)report->received,
 			 "timeouts", (json_int_t)report->timeouts);
 }
@@ -104,11 +101,10 @@ static void add_bfd_row(struct request *request, const struct service_model *ser
 
 static void serve_show_bfd(struct request *request)
 {
-	struct selection which = {};
+	const char *only = NULL;
 
-	if (request_unpack(request, "{s?s}", "service", &which.service_name) &&
-	    request_select(request, &which))
-		show_by_member(request, which.service_name, add_bfd_row);
+	if (request_unpack(request, "{s?s}", "service", &only))
+		show_by_member(request, only, add_bfd_row);
 }
 
 enum quantity {
@@ -166,8 +162,7 @@ static void examine_bfd(struct findings *findings, const struct api *api,
 		findings_fix(findings, "l2vpnctl pw trace %s %s  # then compare bfd at both ends",
 			     shell_word(service->name).text, shell_word(member->name).text);
 	else
-		findings_fix(findings,
-			     "l2vpnctl reload  # after giving bfd to both ends, or neither");
+		findings_fix(findings, RELOAD "  # after giving bfd to both ends, or neither");
 }
 
 /* clang-format off */

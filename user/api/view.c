@@ -63,7 +63,27 @@ json_t *view_text(const char *text)
 {
 	char printable[PATH_MAX];
 
-	return json_string(text_printable(printable, sizeof(printable), text));
+	return text ? json_string(text_printable(printable, sizeof(printable), text)) : json_null();
+}
+
+json_t *view_number_if(bool known, json_int_t number)
+{
+	return known ? json_integer(number) : json_null();
+}
+
+json_t *view_nonzero(uint64_t number)
+{
+	return view_number_if(number != 0, number);
+}
+
+json_t *view_ip(const struct ip_addr *ip)
+{
+	return ip && ip->family ? json_string(ip_text(ip).text) : json_null();
+}
+
+json_t *view_reason(const struct reason *why)
+{
+	return view_text(why->text[0] ? why->text : NULL);
 }
 
 json_t *view_hex(const uint8_t *bytes, size_t size)
@@ -225,9 +245,9 @@ static json_t *view_kind(const struct member_model *member, const struct member_
 static json_t *view_bridging(const struct member_model *member, const struct member_status *status)
 {
 	return json_pack("{s:i, s:o?, s:b, s:I, s:b, s:s*}", "macs", status->macs, "mac_limit",
-			 member->mac.limit ? json_integer(member->mac.limit) : NULL, "mac_alarm",
-			 status->mac_alarm, "mac_violations", (json_int_t)status->mac_violations,
-			 "blocked", status->blocked, "split_horizon_group", member->horizon_group);
+			 view_nonzero(member->mac.limit), "mac_alarm", status->mac_alarm,
+			 "mac_violations", (json_int_t)status->mac_violations, "blocked",
+			 status->blocked, "split_horizon_group", member->horizon_group);
 }
 
 static json_t *view_tree(const struct tree_model *tree)

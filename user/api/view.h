@@ -14,8 +14,13 @@ bool view_snoops(const struct service_model *service);
 /* The interface that a host member's internal port stands for. NULL for any other name, or none. */
 const char *view_host_interface(const struct model *model, const char *port_name);
 
-/* Text that may not be UTF-8, such as a path. */
+/* Text that may not be UTF-8, such as a path. Null for NULL. */
 json_t *view_text(const char *text);
+/* Each is null for what is unknown, zero, without a family or empty. `ip` may be NULL. */
+json_t *view_number_if(bool known, json_int_t number);
+json_t *view_nonzero(uint64_t number);
+json_t *view_ip(const struct ip_addr *ip);
+json_t *view_reason(const struct reason *why);
 json_t *view_hex(const uint8_t *bytes, size_t size);
 
 /* `state` and `reason`. */

@@ -69,6 +69,11 @@ const struct oper_group_model *walk_next_group(char last[MAX_NAME + 1], const st
 		       sizeof(*model->oper_groups));
 }
 
+const struct segment_model *walk_next_segment(char last[MAX_NAME + 1], const struct model *model)
+{
+	return advance(last, model->segments, model->segment_count, sizeof(*model->segments));
+}
+
 const struct modem_model *walk_next_modem(char last[MAX_NAME + 1], const struct model *model)
 {
 	return advance(last, model->modems.modems, model->modems.count,

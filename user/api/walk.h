@@ -23,13 +23,13 @@ const struct member_model *walk_all_members(struct model_walk *walk, const struc
 /* `last` is the name of the port before, or empty, and is updated. */
 const struct port_model *walk_next_port(char last[MAX_NAME + 1], const struct model *model);
 const struct oper_group_model *walk_next_group(char last[MAX_NAME + 1], const struct model *model);
+const struct segment_model *walk_next_segment(char last[MAX_NAME + 1], const struct model *model);
 const struct modem_model *walk_next_modem(char last[MAX_NAME + 1], const struct model *model);
 
 /* Puts the walk before the service's first member. */
 void walk_enter(struct model_walk *walk, const struct service_model *service);
 
-/* Within one slice: steps to the next member if there is one right beside, and moves a walk there.
- */
+/* Within one slice: steps to the next member if it is right beside, and moves a walk there. */
 bool walk_adjacent(const struct model *model, const struct service_model **service,
 		   const struct member_model **member);
 void walk_move(struct model_walk *walk, const struct service_model *service,

@@ -14,6 +14,13 @@ void adorn_state(json_t *row)
 	json_object_set(row, "note", json_object_get(row, "reason"));
 }
 
+void adorn_use(json_t *row)
+{
+	if (!field_flag(row, "used"))
+		json_object_set_new(row, "note",
+				    json_sprintf("not used: %s", field_text(row, "reason", "")));
+}
+
 void detail(json_t *row, const char *format, ...)
 {
 	char more[256];

@@ -9,6 +9,8 @@ void adorn_description(json_t *row);
 /* The same, and the reason goes below the row. */
 void adorn_state(json_t *row);
 
+/* Says below the row why it is not "used". */
+void adorn_use(json_t *row);
 /* Sets "for" from "state_seconds". */
 void adorn_duration(json_t *row);
 

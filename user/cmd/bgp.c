@@ -56,9 +56,7 @@ static void adorn_route(json_t *row)
 		detail(row, "%s%s", i ? " " : "", json_string_value(community));
 	if (field_flag(row, "stale"))
 		detail(row, "%sstale", i ? "; " : "");
-	if (!field_flag(row, "used"))
-		json_object_set_new(row, "note",
-				    json_sprintf("not used: %s", field_text(row, "reason", "")));
+	adorn_use(row);
 }
 
 static const struct column route_columns[] = {

@@ -90,7 +90,7 @@ static int take_option(const struct getopt_tables *tables, int result, struct ca
 	return exit_bad_option(result, argv);
 }
 
-/* Until the command is known, so are not all of its options: they are only skipped then. */
+/* Not all options are known before the command is, so until then they are only skipped. */
 static int read_line(int argc, char **argv, bool take_options, struct call *call,
 		     struct words *words)
 {
@@ -183,6 +183,7 @@ static int find_command(const struct words *words, struct call *call)
 int call_parse(int argc, char **argv, struct call *call)
 {
 	struct words words = {};
+	const char *rest;
 	int used;
 
 	*call = (struct call){};
@@ -192,7 +193,8 @@ int call_parse(int argc, char **argv, struct call *call)
 		return EXIT_USAGE;
 	if (call->options[OPT_HELP] || call->options[OPT_VERSION])
 		return 0;
-	if (!call->command)
+	/* What was taken for a word of its name may have turned out to be an option's value. */
+	if (!call->command || command_match(call->command, words.words, words.count, &rest) < used)
 		return unknown_command(&words);
 	return take_operands(call, words.words + used, words.count - used);
 }

@@ -7,10 +7,9 @@
 #include "api/view.h"
 #include "cmd/topic.h"
 #include "config/files.h"
+#include "config/modems.h"
 #include "docsis/names.h"
 #include "docsis/text.h"
-
-#define SECRET_MAX 4096
 
 static int read_file(const char *path, size_t limit, char **bytes, size_t *size)
 {
@@ -46,7 +45,7 @@ struct modem_file *docsis_load(const struct call *call)
 
 	if (!secret_path)
 		return load(call->operands[0], NULL);
-	if (read_file(secret_path, SECRET_MAX, &content, &size))
+	if (read_file(secret_path, MODEM_SECRET_MAX, &content, &size))
 		return NULL;
 	secret = modem_secret_of(content, size);
 	if (secret.size)

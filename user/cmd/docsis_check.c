@@ -1,5 +1,4 @@
-/* l2vpnctl docsis check: registers one file with a PE that has all it may need, and tells the
- * result. */
+/* l2vpnctl docsis check: what becomes of one file at a PE that has all it may need. */
 #include <inttypes.h>
 #include <linux/if_ether.h>
 
@@ -102,12 +101,11 @@ static void tell_meps(json_t *lines, const struct member_model *member)
 
 static json_t *tell_vpn(json_t *lines, const struct model *model, const struct modem_vpn_model *vpn)
 {
-	static const char *const types[] = { "e-line", "e-lan", "e-tree" };
 	const struct service_model *service = model_service(model, vpn->service);
 	const struct member_model *member = model_member(service, vpn->member);
 	struct phrase line = {}, far_side = far_side_of(model, service);
 
-	phrase_add(&line, "VPN %s makes an %s ", vpn->name, types[service->type]);
+	phrase_add(&line, "VPN %s makes an %s ", vpn->name, view_service_type(service));
 	if (vpn->multipoint)
 		phrase_add(&line, "of the modem%s, this PE's other modems in the VPN%s",
 			   member->tree.role == TREE_LEAF ? " as a leaf" : "",
@@ -117,7 +115,7 @@ static json_t *tell_vpn(json_t *lines, const struct model *model, const struct m
 	phrase_add(&line, "%s.", far_side.text);
 	say(lines, &line);
 	tell_meps(lines, member);
-	return json_pack("{s:s, s:s, s:s?}", "vpn", vpn->name, "type", types[service->type],
+	return json_pack("{s:s, s:s, s:s?}", "vpn", vpn->name, "type", view_service_type(service),
 			 "network", far_side.text[0] ? far_side.text : NULL);
 }
 

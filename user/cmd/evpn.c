@@ -43,13 +43,6 @@ static const struct layout layout_instances = {
 	.when_empty = "No EVPN instances.",
 };
 
-static void adorn_use(json_t *row)
-{
-	if (!field_flag(row, "used"))
-		json_object_set_new(row, "note",
-				    json_sprintf("not used: %s", field_text(row, "reason", "")));
-}
-
 static void adorn_mac(json_t *row)
 {
 	static const char *const flags[] = { "sticky", "leaf", "duplicate" };
@@ -172,7 +165,7 @@ static const struct ctl_command commands[] = {
 	  .examples = "clear evpn ips\nclear evpn ips blue",
 	  .run = ctl_ask, .layout = &layout_silent },
 	{ .name = "show evpn segments",
-	  .summary = "this PE's Ethernet segments, their other PEs, and who forwards",
+	  .summary = "This PE's Ethernet segments, their other PEs, and who forwards",
 	  .examples = "show evpn segments\nshow evpn segments --json",
 	  .run = ctl_ask, .layout = &layout_segments },
 	{},

@@ -11,8 +11,7 @@ static void adorn_peer(json_t *row)
 					 field_number(row, "pseudowires")));
 	if (json_is_object(connection))
 		detail(row, "host %s%s", field_text(connection, "host_name", ""),
-		       json_is_true(json_object_get(row, "authenticated")) ? ", authenticated" :
-									     "");
+		       field_flag(row, "authenticated") ? ", authenticated" : "");
 }
 
 static const struct column columns[] = {

@@ -22,7 +22,7 @@ static void adorn_neighbor(json_t *row)
 	json_object_set(row, "role", json_object_get(json_object_get(row, "session"), "role"));
 	adorn_duration(row);
 	detail_discovery(row);
-	if (json_is_true(json_object_get(row, "md5")))
+	if (field_flag(row, "md5"))
 		detail(row, "; MD5");
 	detail_text(row, "; graceful restart: ", "restart");
 }
@@ -86,7 +86,7 @@ static void adorn_binding(json_t *row)
 	name_null_label(row, "remote_label");
 	if (json_object_get(row, "remote"))
 		detail_exchange(row);
-	if (json_is_true(json_object_get(row, "stale")))
+	if (field_flag(row, "stale"))
 		detail(row, "%sstale", json_object_get(row, "details") ? "; " : "");
 }
 

@@ -173,10 +173,10 @@ static int show_modems(const struct call *call)
 /* clang-format off */
 static const struct ctl_command commands[] = {
 	{ .name = "show modems", .operands = { "MAC" }, .parameters = show_modems_parameters,
-	  .summary = "cable modems, and why any is rejected; for one, its VPNs, flows and hosts",
+	  .summary = "Cable modems, and why any is rejected; for one, its VPNs, flows and hosts",
 	  .examples = "show modems\nshow modems 00:10:95:00:00:01", .run = show_modems },
 	{ .name = "clear modems", .operands = { "MAC" }, .parameters = clear_modems_parameters,
-	  .summary = "forget the hosts that were snooped from DHCP or counted toward Max CPE",
+	  .summary = "Forget the hosts that were snooped from DHCP or counted toward Max CPE",
 	  .examples = "clear modems 00:10:95:00:00:01", .run = ctl_ask, .layout = &layout_silent },
 	{},
 };

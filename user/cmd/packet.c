@@ -7,6 +7,7 @@
 #include <netinet/udp.h>
 #include <string.h>
 
+#include "base/checksum.h"
 #include "config/config.h"
 
 #define MAX_DSCP 63
@@ -102,24 +103,19 @@ void packet_group_mac(const struct packet *packet, struct mac_addr *mac)
 
 static size_t write_ipv4(const struct packet *packet, size_t size, uint8_t *bytes)
 {
-	union {
-		struct iphdr ip;
-		uint16_t words[sizeof(struct iphdr) / 2];
-	} header = { .ip = { .version = 4,
-			     .ihl = sizeof(struct iphdr) / 4,
-			     .tos = packet->dscp << 2,
-			     .tot_len = htons(size),
-			     .ttl = IPDEFTTL,
-			     .protocol = packet->protocol } };
-	uint32_t sum = 0;
+	struct iphdr ip = { .version = 4,
+			    .ihl = sizeof(ip) / 4,
+			    .tos = packet->dscp << 2,
+			    .tot_len = htons(size),
+			    .ttl = IPDEFTTL,
+			    .protocol = packet->protocol };
 
-	memcpy(&header.ip.saddr, packet->source.bytes, sizeof(header.ip.saddr));
-	memcpy(&header.ip.daddr, packet->destination.bytes, sizeof(header.ip.daddr));
-	FOR_EACH (word, header.words, ARRAY_SIZE(header.words))
-		sum += *word;
-	header.ip.check = (UINT16_MAX - sum % UINT16_MAX) % UINT16_MAX;
-	memcpy(bytes, &header, sizeof(header));
-	return sizeof(header);
+	memcpy(&ip.saddr, packet->source.bytes, sizeof(ip.saddr));
+	memcpy(&ip.daddr, packet->destination.bytes, sizeof(ip.daddr));
+	ip.check =
+		htons(checksum_of(checksum_add(0, (const uint8_t *)&ip, sizeof(ip))) % UINT16_MAX);
+	memcpy(bytes, &ip, sizeof(ip));
+	return sizeof(ip);
 }
 
 static size_t write_ipv6(const struct packet *packet, size_t size, uint8_t *bytes)

@@ -37,7 +37,7 @@ struct reading {
 static void abbreviate(json_t *row)
 {
 	FOR_EACH (measure, measures, MEASURES) {
-		double rate = json_number_value(json_object_get(row, measure->rate));
+		double rate = field_real(row, measure->rate);
 		const char *prefix = " kMGT";
 
 		for (; rate >= 999.95 && prefix[1]; prefix++)

@@ -6,6 +6,7 @@
 #include "config/generated.h"
 #include "config/keys.h"
 #include "config/ledger.h"
+#include "config/ports.h"
 #include "docsis/services.h"
 #include "service/standing.h"
 
@@ -370,7 +371,7 @@ static void add_port(struct admission *admission, const char *name)
 
 	if (model_port(model, name))
 		return;
-	decode_value(admission->decoder, &config_port_type, &(struct node){}, 0, port);
+	*port = ports_default(admission->decoder, 0);
 	port->name = name;
 	qsort(model->ports, ++model->port_count, sizeof(*port), schema_compare_names);
 }

@@ -1,5 +1,4 @@
-/* What a pseudowire over IP claims: the packets that it is known by, and a UDP port for its kind.
- */
+/* What a pseudowire over IP claims: the packets that it is known by, and a UDP port. */
 #include "config/claims_private.h"
 
 /* The scope says it all, in the words of the message. */

@@ -55,6 +55,14 @@ bool decode_refuse(struct decoder *decoder, const struct type *type, const struc
 			    schema_describe(type).text);
 }
 
+void decode_unwanted(struct decoder *decoder, const struct section *section, const void *field,
+		     const char *why)
+{
+	if (field && section_has(section, field))
+		decode_error(decoder, place_of(section, field), "%s %s", name_of(section, field),
+			     why);
+}
+
 bool decode_missing(struct decoder *decoder, const struct key *key, place_t place)
 {
 	return decode_error(decoder, place, "%s is missing; add it, and use %s", key->name,
@@ -132,6 +140,9 @@ static bool decode_list(struct decoder *decoder, const struct type *type, const 
 
 	if (node->kind == NODE_MAPPING)
 		return decode_wrong_shape(decoder, type, node, place);
+	if (type->min && !count)
+		return decode_error(decoder, place, "the list is empty; add an entry, and use %s",
+				    schema_describe(type->item).text);
 	if (type->max && count > type->max)
 		return decode_error(decoder, place,
 				    "%zu entries exceed the limit of %" PRIu64 "; use fewer", count,

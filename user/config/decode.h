@@ -20,7 +20,7 @@ struct decoder {
 	const struct standing *standing; /* or NULL */
 	const struct modem_trial *trial; /* if not NULL, in place of every modem's file */
 	struct claims *claims;
-	struct layout *layouts;
+	struct section_layout *layouts;
 };
 
 /* What the file says about one key of a section. */
@@ -36,7 +36,7 @@ struct section {
 	void *value;
 	place_t place;
 	struct given *given; /* one for each key of the type */
-	struct layout *layout;
+	struct section_layout *layout;
 };
 
 /*
@@ -54,6 +54,11 @@ const struct given *section_named(const struct section *section, const char *nam
 static inline place_t place_of(const struct section *section, const void *field)
 {
 	return section_given(section, field)->place;
+}
+
+static inline const char *name_of(const struct section *section, const void *field)
+{
+	return section_key(section, field)->name;
 }
 
 static inline bool section_good(const struct section *section, const void *field)
@@ -86,6 +91,9 @@ struct phrase step_text(const struct step *step);
 /* These put the path before the message, and those with a result return false. */
 PRINTF(3, 4) void decode_warn(struct decoder *decoder, place_t place, const char *format, ...);
 PRINTF(3, 4) bool decode_error(struct decoder *decoder, place_t place, const char *format, ...);
+/* Says `KEY WHY` if the file has the key with a good value. `field` may be NULL. */
+void decode_unwanted(struct decoder *decoder, const struct section *section, const void *field,
+		     const char *why);
 /* Says that the section lacks the key, and what to write. */
 bool decode_missing(struct decoder *decoder, const struct key *key, place_t place);
 /* Says `"TEXT" FAULT; use WHAT THE TYPE EXPECTS`. */

@@ -3,6 +3,7 @@
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <stdio.h>
 #include <sys/param.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -142,6 +143,14 @@ int files_match(const char *folder, const char *pattern, size_t *budget, glob_t 
 	free(full);
 	*budget = search.budget;
 	return search.budget ? search.err : -E2BIG;
+}
+
+struct file_path files_path(const char *folder, const char *name)
+{
+	struct file_path path;
+
+	snprintf(path.text, sizeof(path.text), "%s%s", *name == '/' ? "" : folder, name);
+	return path;
 }
 
 char *files_folder(struct arena *arena, const char *path)

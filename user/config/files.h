@@ -2,6 +2,7 @@
 #pragma once
 
 #include <glob.h>
+#include <limits.h>
 
 #include "config/messages.h"
 
@@ -22,6 +23,13 @@ struct phrase files_fault(int err);
  * the error of a folder that cannot be read. Call globfree() in each case.
  */
 int files_match(const char *folder, const char *pattern, size_t *budget, glob_t *matches);
+
+struct file_path {
+	char text[PATH_MAX + 1]; /* so that one which is cut off is too long to open */
+};
+
+/* The path of `name`, which starts at such a folder unless it is absolute. */
+struct file_path files_path(const char *folder, const char *name);
 
 /* The folder that a path is in: empty, or ending in a slash. */
 char *files_folder(struct arena *arena, const char *path);

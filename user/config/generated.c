@@ -1,5 +1,6 @@
 #include "config/generated.h"
 
+#include "config/ports.h"
 #include "config/rules.h"
 
 static struct node scalar_of(const char *text)
@@ -47,14 +48,6 @@ static struct node node_of(struct tree *tree, json_t *value)
 	return scalar_of(arena_strdup(&tree->arena, number));
 }
 
-static bool has_core_port(const struct model *model)
-{
-	FOR_EACH (port, model->ports, model->port_count)
-		if (port->role == ROLE_CORE)
-			return true;
-	return false;
-}
-
 /* What totals.c checks for the file's own services. */
 static void check_surroundings(struct decoder *decoder, const struct service_model *backbone,
 			       const struct service_model *service)
@@ -66,7 +59,7 @@ static void check_surroundings(struct decoder *decoder, const struct service_mod
 		if (member->kind == MEMBER_PBB)
 			rules_pbb_member(decoder, backbone, service, member, 0);
 	}
-	if (needs_core && !has_core_port(decoder->section->value))
+	if (needs_core && !ports_have_core(decoder->section->value))
 		decode_error(
 			decoder, 0,
 			"a pseudowire needs a core port; add one, as in ports: {eth1: {role: core}}");

@@ -150,10 +150,8 @@ static void include_pattern(struct includer *includer, const struct node *patter
 	glob_t matches;
 	int err = files_match(includer->decoder->folder, pattern->text, &includer->entries_left,
 			      &matches);
-	struct phrase path = {};
+	struct file_path path = files_path(includer->decoder->folder, pattern->text);
 
-	phrase_add(&path, "%s%s", *pattern->text == '/' ? "" : includer->decoder->folder,
-		   pattern->text);
 	if (err && err != -ENOENT)
 		refuse_file(includer, path.text, pattern->place, err);
 	else if (matches.gl_pathc)
@@ -163,7 +161,7 @@ static void include_pattern(struct includer *includer, const struct node *patter
 			    access(path.text, F_OK) ? -errno : -ENOENT);
 	else if (err)
 		messages_warn(includer->decoder->messages, pattern->place,
-			      "the folder of %s does not exist; create it, or correct include",
+			      "the folder of %.400s does not exist; create it, or correct include",
 			      path.text);
 	globfree(&matches);
 }

@@ -62,6 +62,7 @@ extern const struct type config_bgp_type;
 	     .expects = "a unicast MAC address such as 02:00:5e:10:00:01", \
 	     .pattern = "^" MAC_PATTERN "$", __VA_ARGS__)
 
+#define PATH TEXT(MAX_PATTERN, .expects = "a path of up to 1024 bytes")
 #define PRIORITY NUMBER(0, PRIORITIES - 1)
 
 #define DESCRIPTION_KEY(owner, ...) \
@@ -71,8 +72,7 @@ extern const struct type config_bgp_type;
 #define PASSWORD_KEYS(owner, what, otherwise_) \
 	{ SECRET_KEY, TEXT(MAX_PASSWORD, .secret = true), FIELD(owner, password), \
 	  .otherwise = (otherwise_), .help = (what) }, \
-	{ "password-file", TEXT(MAX_PATTERN, .expects = "a path of up to 1024 bytes"), \
-	  FIELD(owner, password_file), \
+	{ "password-file", PATH, FIELD(owner, password_file), \
 	  .help = "A file that holds `password`, in its place. A final newline is not part of it." }
 
 /* For a struct with a `given` of its own. */

@@ -9,9 +9,7 @@
 
 static int compare_targets(const void *left, const void *right)
 {
-	const uint64_t *a = left, *b = right;
-
-	return (*a > *b) - (*a < *b);
+	return ORDER(*(const uint64_t *)left, *(const uint64_t *)right);
 }
 
 /* clang-format off */

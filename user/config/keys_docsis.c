@@ -2,12 +2,9 @@
 #include "config/keys.h"
 #include "config/modems.h"
 
-#define MAX_MEP_ID 8191
 #define MAX_REASON 1024
 
 /* clang-format off */
-
-#define PATH TEXT(MAX_PATTERN, .expects = "a path of up to 1024 bytes")
 
 static const struct type modem_vlan = {
 	.syntax = &vlans_syntax, .size = sizeof(struct vlan_set), WORDS([VLAN_NONE] = "untagged"),

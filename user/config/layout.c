@@ -5,7 +5,7 @@
 #include <sys/param.h>
 
 /* Also adds the key's part to the layout, if it is new. */
-static size_t position_of(struct layout *layout, const struct key *key)
+static size_t position_of(struct section_layout *layout, const struct key *key)
 {
 	size_t start = layout->type->size;
 
@@ -23,9 +23,9 @@ static size_t position_of(struct layout *layout, const struct key *key)
 	return start + key->offset;
 }
 
-static struct layout *layout_new(struct arena *arena, const struct type *type)
+static struct section_layout *layout_new(struct arena *arena, const struct type *type)
 {
-	struct layout *layout =
+	struct section_layout *layout =
 		arena_alloc(arena, 1, sizeof(*layout) + type->key_count * sizeof(void *));
 
 	layout->type = type;
@@ -38,7 +38,8 @@ static struct layout *layout_new(struct arena *arena, const struct type *type)
 	return layout;
 }
 
-struct layout *layout_of(struct layout **list, struct arena *arena, const struct type *type)
+struct section_layout *layout_of(struct section_layout **list, struct arena *arena,
+				 const struct type *type)
 {
 	while (*list && (*list)->type != type)
 		list = &(*list)->next;
@@ -52,7 +53,8 @@ static void **pointer_to(const struct part *part, const void *value)
 	return (void **)((char *)value + part->offset);
 }
 
-const struct key *layout_key(const struct layout *layout, const void *value, const void *field)
+const struct key *layout_key(const struct section_layout *layout, const void *value,
+			     const void *field)
 {
 	size_t position = (uintptr_t)field - (uintptr_t)value;
 
@@ -67,13 +69,13 @@ const struct key *layout_key(const struct layout *layout, const void *value, con
 	return layout->key_at[position];
 }
 
-void layout_open_parts(const struct layout *layout, void *value)
+void layout_open_parts(const struct section_layout *layout, void *value)
 {
 	FOR_EACH (part, layout->parts, layout->part_count)
 		*pointer_to(part, value) = mem_alloc(1, part->size);
 }
 
-void layout_close_parts(struct layout *layout, struct arena *arena, void *value)
+void layout_close_parts(struct section_layout *layout, struct arena *arena, void *value)
 {
 	FOR_EACH (part, layout->parts, layout->part_count) {
 		void **own = pointer_to(part, value);

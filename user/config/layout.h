@@ -15,8 +15,8 @@ struct part {
 	const void *last;
 };
 
-struct layout {
-	struct layout *next;
+struct section_layout {
+	struct section_layout *next;
 	const struct type *type;
 	size_t extent; /* of `key_at` */
 	const struct key **key_at; /* by the offset of its field */
@@ -26,11 +26,13 @@ struct layout {
 };
 
 /* Finds the type's layout in the list, or adds it. */
-struct layout *layout_of(struct layout **list, struct arena *arena, const struct type *type);
+struct section_layout *layout_of(struct section_layout **list, struct arena *arena,
+				 const struct type *type);
 
 /* The key of a field in a section's value or its parts. */
-const struct key *layout_key(const struct layout *layout, const void *value, const void *field);
+const struct key *layout_key(const struct section_layout *layout, const void *value,
+			     const void *field);
 
 /* Gives a value zeroed parts of its own, and later exchanges them for lasting ones. */
-void layout_open_parts(const struct layout *layout, void *value);
-void layout_close_parts(struct layout *layout, struct arena *arena, void *value);
+void layout_open_parts(const struct section_layout *layout, void *value);
+void layout_close_parts(struct section_layout *layout, struct arena *arena, void *value);

@@ -113,7 +113,7 @@ static bool add_name(struct decoder *decoder, const struct section *section, str
 	const char *spelling = put(&name, section->value), *key;
 
 	if (spelling) {
-		key = section_key(section, text)->name;
+		key = name_of(section, text);
 		return decode_error(decoder, place_of(section, text),
 				    "%s %s does not fit its format; use %s, or another %s-format",
 				    key, phrase_quote(*text).text, spelling, key);

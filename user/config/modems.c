@@ -1,15 +1,12 @@
 /* Registration: reads every modem's file, and decides in which order the modems get their turn. */
 #include <errno.h>
 #include <inttypes.h>
-#include <limits.h>
 #include <sys/param.h>
 
 #include "base/digest.h"
 #include "config/admission.h"
 #include "config/files.h"
 #include "service/standing.h"
-
-#define MAX_SECRET 4096
 
 /* Who goes first. */
 enum rank {
@@ -38,16 +35,17 @@ struct registration {
 static int read_beside(const struct decoder *decoder, const char *name, size_t limit, char **bytes,
 		       size_t *size, struct reason *why)
 {
-	char path[PATH_MAX + MAX_PATTERN];
+	struct file_path path;
 	int err;
 
 	if (!decoder->folder)
 		return fail(why, -ENOENT, "%s needs a configuration file to start from", name);
-	snprintf(path, sizeof(path), "%s%s", *name == '/' ? "" : decoder->folder, name);
-	err = files_read(path, false, limit, bytes, size);
+	path = files_path(decoder->folder, name);
+	err = files_read(path.text, false, limit, bytes, size);
 	if (err == -EFBIG)
-		return fail(why, err, "%.200s is larger than the limit of %zu bytes", path, limit);
-	return err ? fail(why, err, "cannot read %.200s: %s", path, files_fault(err).text) : 0;
+		return fail(why, err, "%.200s is larger than the limit of %zu bytes", path.text,
+			    limit);
+	return err ? fail(why, err, "cannot read %.200s: %s", path.text, files_fault(err).text) : 0;
 }
 
 static bool read_secret(struct registration *registration, place_t place)
@@ -57,7 +55,7 @@ static bool read_secret(struct registration *registration, place_t place)
 	char *bytes = NULL;
 	size_t size = 0;
 
-	if (!read_beside(registration->decoder, name, MAX_SECRET, &bytes, &size, &why)) {
+	if (!read_beside(registration->decoder, name, MODEM_SECRET_MAX, &bytes, &size, &why)) {
 		registration->secret = modem_secret_of(
 			memcpy(arena_alloc(&registration->arena, size, 1), bytes, size), size);
 		if (!registration->secret.size)

@@ -4,6 +4,8 @@
 #include "config/decode.h"
 #include "docsis/file.h"
 
+#define MODEM_SECRET_MAX 4096 /* bytes in its file */
+
 enum room_kind {
 	ROOM_SERVICES,
 	ROOM_MEMBERS,

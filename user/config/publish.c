@@ -48,6 +48,8 @@ static json_t *list_schema(json_t *shared, const struct type *type)
 	json_t *schema = json_pack("{s:[ss], s:o}", "type", "array", "null", "items",
 				   type_schema(shared, type->item));
 
+	if (type->min)
+		json_object_set_new(schema, "minItems", json_integer(type->min));
 	if (type->max)
 		json_object_set_new(schema, "maxItems", json_integer(type->max));
 	if (type->item->shape != SHAPE_VALUE)

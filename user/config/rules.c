@@ -99,9 +99,8 @@ static void ignore_tpid(struct decoder *decoder, const struct section *section, 
 			const char *remedy)
 {
 	if (section_has(section, tpid) && *tpid != ETH_P_8021Q)
-		messages_warn(decoder->messages, place_of(section, tpid),
-			      "%s: tpid has no effect without a tag; remove it, or %s",
-			      step_text(decoder->path).text, remedy);
+		decode_warn(decoder, place_of(section, tpid),
+			    "tpid has no effect without a tag; remove it, or %s", remedy);
 	*tpid = ETH_P_8021Q;
 }
 
@@ -219,9 +218,9 @@ void rules_pseudowire(struct decoder *decoder, const struct section *section)
 	if (!section_good(section, &pw->peer))
 		return;
 	if (ip_equal(&pw->peer, &model->router_id))
-		messages_warn(decoder->messages, place_of(section, &pw->peer),
-			      "%s: peer %s is this PE's own router-id; use the far PE's address",
-			      step_text(decoder->path).text, ip_text(&pw->peer).text);
+		decode_warn(decoder, place_of(section, &pw->peer),
+			    "peer %s is this PE's own router-id; use the far PE's address",
+			    ip_text(&pw->peer).text);
 	claim_tunnel(decoder->claims, rules_claimant(section, place_of(section, &pw->out_label)),
 		     pw);
 }
@@ -258,5 +257,5 @@ void rules_service(struct decoder *decoder, const struct section *section)
 	FOR_EACH (field, bridge_fields, ARRAY_SIZE(bridge_fields))
 		if (section_has(section, *field))
 			rules_refuse_on_e_line(decoder, place_of(section, *field),
-					       section_key(section, *field)->name);
+					       name_of(section, *field));
 }

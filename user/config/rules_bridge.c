@@ -7,6 +7,7 @@
 #define WATER_GAP 5
 #define ROOT_VLAN 1
 #define LEAF_VLAN 2
+#define ONLY_IN_E_TREE "is for an e-tree; remove it, or use type: e-tree"
 
 bool rules_accept_blackhole(struct decoder *decoder, const void *value, place_t place)
 {
@@ -122,15 +123,6 @@ static void check_bridge_keys(struct decoder *decoder, const struct section *sec
 			     "snooping: {igmp: true} or {mld: true}");
 }
 
-static void refuse_outside_e_tree(struct decoder *decoder, const struct section *section,
-				  const void *field)
-{
-	if (section_has(section, field))
-		decode_error(decoder, place_of(section, field),
-			     "%s is for an e-tree; remove it, or use type: e-tree",
-			     section_key(section, field)->name);
-}
-
 static bool is_known_as(const struct section *service_section, bool e_tree)
 {
 	const struct service_model *service = service_section->value;
@@ -148,7 +140,7 @@ void rules_bridge_member(struct decoder *decoder, const struct section *section)
 	else
 		check_bridge_keys(decoder, section);
 	if (is_known_as(section->outer, false))
-		refuse_outside_e_tree(decoder, section, &member->tree.role);
+		decode_unwanted(decoder, section, &member->tree.role, ONLY_IN_E_TREE);
 	else if (member->tree.role == TREE_BOTH && member->kind != MEMBER_PSEUDOWIRE)
 		decode_error(decoder, place_of(section, &member->tree.role),
 			     "only a pseudowire can carry both roles; use root or leaf");
@@ -160,7 +152,7 @@ static void refuse_beside_both(struct decoder *decoder, const struct section *se
 	decode_error(decoder, place_of(section, field),
 		     "a pseudowire with role: both, the default in an e-tree, sends one tag, with "
 		     "root-vlan or leaf-vlan; remove %s, or use role: root or leaf",
-		     section_key(section, field)->name);
+		     name_of(section, field));
 }
 
 /* What is refused is also reset, so that the rules of tags do not speak of it again. */
@@ -196,7 +188,7 @@ void rules_tree_pseudowire(struct decoder *decoder, const struct section *sectio
 	const uint32_t *vid = tree->root_vlan ? &tree->root_vlan : &tree->leaf_vlan;
 
 	if (*vid && is_known_as(section->outer, false))
-		refuse_outside_e_tree(decoder, section, vid);
+		decode_unwanted(decoder, section, vid, ONLY_IN_E_TREE);
 	if (!is_known_as(section->outer, true) || !section_good(section, &tree->role))
 		return;
 	if (!section_has(section, &tree->role))
@@ -207,7 +199,7 @@ void rules_tree_pseudowire(struct decoder *decoder, const struct section *sectio
 		decode_error(decoder, place_of(section, vid),
 			     "%s tells roles apart, but this pseudowire carries one; "
 			     "remove it, or use role: both",
-			     section_key(section, vid)->name);
+			     name_of(section, vid));
 }
 
 static void check_horizon_groups(struct decoder *decoder, const struct section *section)

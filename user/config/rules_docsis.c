@@ -1,6 +1,7 @@
 /* The rules of the docsis section itself. What is wrong in a modem's file is for modems.c. */
 #include "config/keys.h"
 #include "config/modems.h"
+#include "config/ports.h"
 
 bool rules_accept_modem_name(struct decoder *decoder, const void *value, place_t place)
 {
@@ -21,7 +22,7 @@ static void check_single_vid(struct decoder *decoder, const struct section *sect
 	if (section_has(section, set) && set->form == VLAN_RANGES)
 		decode_error(decoder, place_of(section, set),
 			     "a modem's tags are popped and pushed again; give %s a single VID",
-			     section_key(section, set)->name);
+			     name_of(section, set));
 }
 
 void rules_modem(struct decoder *decoder, const struct section *section)
@@ -47,27 +48,6 @@ void rules_modem(struct decoder *decoder, const struct section *section)
 			"cmts-mep faces a MEP in the modem, which modem-mep replaces; remove one of them");
 }
 
-static void add_nsi_ports(struct decoder *decoder, struct model *model, place_t place)
-{
-	const struct docsis_model *docsis = &model->docsis;
-	struct port_model *ports = arena_alloc(
-		decoder->arena, model->port_count + docsis->nsi_port_count, sizeof(*ports));
-	struct port_model *next = ports, core = {};
-
-	decode_value(decoder, &config_port_type, &(struct node){}, place, &core);
-	core.role = ROLE_CORE;
-	FOR_EACH (port, model->ports, model->port_count)
-		*next++ = *port;
-	FOR_EACH (port, docsis->nsi_ports, docsis->nsi_port_count) {
-		core.name = port->name;
-		if (!model_port(model, port->name))
-			*next++ = core;
-	}
-	model->ports = ports;
-	model->port_count = next - ports;
-	qsort(ports, model->port_count, sizeof(*ports), schema_compare_names);
-}
-
 /* The names have been given one spelling. */
 static void sort_modems(struct decoder *decoder, struct modem_list *list, place_t place)
 {
@@ -90,7 +70,7 @@ void rules_docsis(struct decoder *decoder, const struct section *section)
 			"nsi-ports takes up to %d ports, but this has %u; remove some, or use a Linux bond",
 			MAX_BUNDLE_PORTS, docsis->nsi_port_count);
 	if (docsis->nsi_port_count)
-		add_nsi_ports(decoder, model, section->place);
+		ports_add_nsi(decoder, model, section->place);
 	if (model->modems.count)
 		sort_modems(decoder, &model->modems, place_of(section, &model->modems.modems));
 }

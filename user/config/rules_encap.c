@@ -58,11 +58,6 @@ static const struct use {
 	{ ENCAP(segments), KIND(SRV6), 0 },
 };
 
-static const char *name_of(const struct section *section, const void *field)
-{
-	return section_key(section, field)->name;
-}
-
 static struct phrase kinds_text(uint32_t kinds)
 {
 	size_t index = 0, count = __builtin_popcount(kinds & ((1U << ENCAP_KINDS) - 1));
@@ -149,11 +144,9 @@ static void settle_udp(struct decoder *decoder, const struct section *section,
 
 	if (encap->kind == ENCAP_L2TPV3 && encap->transport == TRANSPORT_IP) {
 		FOR_EACH (field, fields, ARRAY_SIZE(fields))
-			if (section_has(section, *field) &&
-			    section_good(section, &encap->transport))
-				decode_error(decoder, place_of(section, *field),
-					     "%s is for UDP; use transport: udp, or remove it",
-					     name_of(section, *field));
+			if (section_good(section, &encap->transport))
+				decode_unwanted(decoder, section, *field,
+						"is for UDP; use transport: udp, or remove it");
 		return;
 	}
 	encap->in.port = encap->in.port ?: ports[encap->kind];

@@ -3,11 +3,6 @@
 #include "bgp/community.h"
 #include "config/rules.h"
 
-static const char *name_of(const struct section *section, const void *field)
-{
-	return section_key(section, field)->name;
-}
-
 static void check_use(struct decoder *decoder, const struct section *section, const void *field,
 		      enum encap_kind kind, bool required)
 {

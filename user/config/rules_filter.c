@@ -45,7 +45,7 @@ static void check_family(struct decoder *decoder, const struct section *section,
 		decode_error(decoder, place_of(section, &match->ethertype),
 			     "no frame with this ethertype has such a %s; "
 			     "remove one of the two, or write two rules",
-			     section_key(section, field)->name);
+			     name_of(section, field));
 }
 
 static void check_protocol(struct decoder *decoder, const struct section *section,
@@ -59,7 +59,7 @@ static void check_protocol(struct decoder *decoder, const struct section *sectio
 		decode_error(decoder, place_of(section, port),
 			     "%s never matches, since this protocol has no ports; "
 			     "remove it, or use protocol tcp, udp, sctp or udp-lite",
-			     section_key(section, port)->name);
+			     name_of(section, port));
 	if (family_of(match) && protocol->given && protocol->first == protocol->last &&
 	    protocol->first == (ipv6 ? IPPROTO_ICMP : IPPROTO_ICMPV6))
 		decode_warn(decoder, place_of(section, protocol),

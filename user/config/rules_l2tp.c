@@ -5,9 +5,7 @@ static void refuse(struct decoder *decoder, const struct section *section,
 		   const void *const *fields, size_t count, const char *why)
 {
 	FOR_EACH (field, fields, count)
-		if (section_has(section, *field))
-			decode_error(decoder, place_of(section, *field), "%s %s",
-				     section_key(section, *field)->name, why);
+		decode_unwanted(decoder, section, *field, why);
 }
 
 static void check_static(struct decoder *decoder, const struct section *section,

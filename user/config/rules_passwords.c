@@ -1,6 +1,5 @@
 /* Passwords that are read from files. */
 #include <errno.h>
-#include <limits.h>
 
 #include "config/files.h"
 #include "config/keys.h"
@@ -45,18 +44,15 @@ void rules_password(struct decoder *decoder, const struct section *section, cons
 		    const char *const *file)
 {
 	place_t place = place_of(section, file);
-	char path[PATH_MAX + MAX_PATTERN];
 
 	if (!*file)
 		return;
-	if (*password) {
+	if (*password)
 		decode_error(decoder, place,
 			     "password and password-file exclude each other; remove one of them");
-	} else if (!decoder->folder) {
+	else if (!decoder->folder)
 		decode_error(decoder, place,
 			     "password-file needs a file to start from; use password");
-	} else {
-		snprintf(path, sizeof(path), "%s%s", **file == '/' ? "" : decoder->folder, *file);
-		read_password(decoder, place, path, password);
-	}
+	else
+		read_password(decoder, place, files_path(decoder->folder, *file).text, password);
 }

@@ -23,7 +23,7 @@ static bool settle_vid(struct decoder *decoder, const struct section *section, u
 		*vid = set->ranges->first;
 	if (!*vid || has_vid(set, *vid))
 		return true;
-	key = section_key(section, vid)->name;
+	key = name_of(section, vid);
 	return decode_error(decoder, place_of(section, vid),
 			    "%s %u does not belong to the circuit; remove it, or use a VID that "
 			    "the circuit's %s has",

@@ -10,9 +10,6 @@ void rules_static_ip(struct decoder *decoder, const struct section *section)
 {
 	const struct static_ip_model *entry = section->value;
 
-	if (section_has(section, &entry->mac_count) && !entry->mac_count)
-		decode_error(decoder, place_of(section, &entry->mac_count),
-			     "the list is empty; name the MAC that has the address");
 	if (entry->ip.family == AF_INET && section_has(section, &entry->router) && !entry->router)
 		decode_error(decoder, place_of(section, &entry->router),
 			     "ARP does not say who is a router; remove router");

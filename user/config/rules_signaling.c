@@ -15,14 +15,6 @@ static const void *first_meant(const struct section *section, const void *const 
 	first_meant(section, (const void *[]){ __VA_ARGS__ }, \
 		    ARRAY_SIZE(((const void *[]){ __VA_ARGS__ })))
 
-static void refuse(struct decoder *decoder, const struct section *section, const void *field,
-		   const char *why)
-{
-	if (field && section_has(section, field))
-		decode_error(decoder, place_of(section, field), "%s %s",
-			     section_key(section, field)->name, why);
-}
-
 static void check_static(struct decoder *decoder, const struct section *section,
 			 const struct pseudowire_model *pw)
 {
@@ -38,11 +30,12 @@ static void check_static(struct decoder *decoder, const struct section *section,
 	FOR_EACH (label, labels, ARRAY_SIZE(labels))
 		if (section_lacks(section, *label))
 			decode_missing(decoder, section_key(section, *label), section->place);
-	refuse(decoder, section,
-	       FIRST_MEANT(section, &signaled->group_id, &signaled->mtu,
-			   &signaled->ignore_mtu_mismatch, &signaled->status_tlv,
-			   &signaled->requested_vlan),
-	       "is for LDP, but this pseudowire is static; remove it, or replace the labels with pw-id");
+	decode_unwanted(
+		decoder, section,
+		FIRST_MEANT(section, &signaled->group_id, &signaled->mtu,
+			    &signaled->ignore_mtu_mismatch, &signaled->status_tlv,
+			    &signaled->requested_vlan),
+		"is for LDP, but this pseudowire is static; remove it, or replace the labels with pw-id");
 }
 
 static bool settle_aii(struct decoder *decoder, const struct section *section,
@@ -86,17 +79,19 @@ static void check_family(struct decoder *decoder, const struct section *section,
 static void check_signaled(struct decoder *decoder, const struct section *section,
 			   struct pseudowire_model *pw, const void *fec)
 {
-	refuse(decoder, section,
-	       section_has(section, fec) ? FIRST_MEANT(section, &pw->in_label, &pw->out_label) :
-					   NULL,
-	       "is for a static pseudowire, but LDP signals this one; remove the labels, or what "
-	       "asks for LDP (pw-id, agi, saii and taii)");
+	decode_unwanted(
+		decoder, section,
+		section_has(section, fec) ? FIRST_MEANT(section, &pw->in_label, &pw->out_label) :
+					    NULL,
+		"is for a static pseudowire, but LDP signals this one; remove the labels, or what "
+		"asks for LDP (pw-id, agi, saii and taii)");
 	if (pw->status.given)
-		refuse(decoder, section, &pw->status,
-		       "is for a static pseudowire, since LDP carries the status of this one; remove it");
+		decode_unwanted(
+			decoder, section, &pw->status,
+			"is for a static pseudowire, since LDP carries the status of this one; remove it");
 	if (pw->mode != PW_TAGGED && section_good(section, &pw->mode))
-		refuse(decoder, section, &pw->signaled->requested_vlan,
-		       "is for the service tag; use mode: tagged, or remove it");
+		decode_unwanted(decoder, section, &pw->signaled->requested_vlan,
+				"is for the service tag; use mode: tagged, or remove it");
 	if (!section_has(section, fec) ||
 	    !rules_need_ldp(decoder, section->outer->outer, place_of(section, fec)) ||
 	    !section_good(section, &pw->peer))
@@ -119,12 +114,13 @@ void rules_signaling(struct decoder *decoder, const struct section *section)
 		signaled->mtu = service->mtu;
 	if (pw->bfd.given && pw->bfd.raw && !pw->control_word &&
 	    section_good(section, &pw->control_word))
-		refuse(decoder, section, &pw->bfd,
-		       "with encap: raw needs the control word; use encap: ip, or control-word: true");
+		decode_unwanted(
+			decoder, section, &pw->bfd,
+			"with encap: raw needs the control word; use encap: ip, or control-word: true");
 	if (!section_lacks(section, &signaled->pw_id)) {
 		pw->signaling = PW_FEC_128;
-		refuse(decoder, section, signaled->pw_id ? fec_129 : NULL,
-		       "is for FEC 129, and pw-id for FEC 128; remove one of them");
+		decode_unwanted(decoder, section, signaled->pw_id ? fec_129 : NULL,
+				"is for FEC 129, and pw-id for FEC 128; remove one of them");
 		check_signaled(decoder, section, pw, &signaled->pw_id);
 	} else if (fec_129) {
 		pw->signaling = PW_FEC_129;

@@ -24,7 +24,7 @@ static void settle_burst(struct decoder *decoder, const struct section *section,
 {
 	const struct service_model *service = rules_service_of(section)->value;
 	uint64_t frame = service->mtu + FRAME_OVERHEAD, bytes_per_s = *bps / 8;
-	const char *key = section_key(section, burst)->name;
+	const char *key = name_of(section, burst);
 
 	if (!section_good(section, bps) || !section_good(section, burst))
 		return;
@@ -32,7 +32,7 @@ static void settle_burst(struct decoder *decoder, const struct section *section,
 		if (*burst)
 			decode_warn(decoder, place_of(section, burst),
 				    "%s has no effect while %s is 0; remove it, or give a rate",
-				    key, section_key(section, bps)->name);
+				    key, name_of(section, bps));
 		*burst = 0;
 	} else if (!section_has(section, burst)) {
 		*burst = MIN(MAX(bytes_per_s / USUAL_BURSTS_PER_S, 2 * frame), MAX_BURST_BYTES);

@@ -16,14 +16,6 @@ void rules_site(struct decoder *decoder, const struct section *section)
 			     site->down_after, site->member_count);
 }
 
-static void refuse(struct decoder *decoder, const struct section *section, const void *field,
-		   const char *why)
-{
-	if (section_has(section, field))
-		decode_error(decoder, place_of(section, field), "%s %s; remove it",
-			     section_key(section, field)->name, why);
-}
-
 static void check_remote_ids(struct decoder *decoder, const struct section *section)
 {
 	const struct vpls_model *vpls = section->value;
@@ -32,7 +24,8 @@ static void check_remote_ids(struct decoder *decoder, const struct section *sect
 	    section_good(section, &vpls->single_peer))
 		decode_missing(decoder, section_key(section, &vpls->remote_count), section->place);
 	if (vpls->single_peer)
-		refuse(decoder, section, &vpls->remote_count, "is what single-peer replaces");
+		decode_unwanted(decoder, section, &vpls->remote_count,
+				"is what single-peer replaces; remove it");
 	FOR_EACH (id, vpls->remote_ids, vpls->remote_count) {
 		bool repeated = *id == vpls->ve_id;
 
@@ -50,24 +43,32 @@ static void check_kind(struct decoder *decoder, const struct section *section)
 	bool e_line = rules_is_e_line(section->outer);
 
 	if (!vpls->ve_id) {
-		refuse(decoder, section, &vpls->ignore_mtu, "needs ve-id");
+		decode_unwanted(decoder, section, &vpls->ignore_mtu, "needs ve-id; remove it");
 	} else {
-		refuse(decoder, section, &vpls->vpls_id, "is for LDP, which ve-id replaces");
-		refuse(decoder, section, &vpls->flow_label, "is for LDP, which ve-id replaces");
+		decode_unwanted(decoder, section, &vpls->vpls_id,
+				"is for LDP, which ve-id replaces; remove it");
+		decode_unwanted(decoder, section, &vpls->flow_label,
+				"is for LDP, which ve-id replaces; remove it");
 	}
 	if (e_line && vpls->ve_id) {
 		check_remote_ids(decoder, section);
 	} else if (e_line || rules_is_bridge(section->outer)) {
-		refuse(decoder, section, &vpls->remote_count, "is for an e-line with ve-id");
-		refuse(decoder, section, &vpls->single_peer, "is for an e-line with ve-id");
-		refuse(decoder, section, &vpls->status_vector, "is for an e-line with ve-id");
-		refuse(decoder, section, &vpls->preference, "is for an e-line with ve-id");
+		decode_unwanted(decoder, section, &vpls->remote_count,
+				"is for an e-line with ve-id; remove it");
+		decode_unwanted(decoder, section, &vpls->single_peer,
+				"is for an e-line with ve-id; remove it");
+		decode_unwanted(decoder, section, &vpls->status_vector,
+				"is for an e-line with ve-id; remove it");
+		decode_unwanted(decoder, section, &vpls->preference,
+				"is for an e-line with ve-id; remove it");
 	}
 	if (e_line)
-		refuse(decoder, section, &vpls->sites,
-		       "is for an e-lan, as the PEs of an e-line's end share a ve-id instead");
+		decode_unwanted(
+			decoder, section, &vpls->sites,
+			"is for an e-lan, as the PEs of an e-line's end share a ve-id instead; remove it");
 	else if (vpls->ve_id && vpls->mode == PW_TAGGED && rules_is_bridge(section->outer))
-		refuse(decoder, section, &vpls->mode, "is always raw in an e-lan with ve-id");
+		decode_unwanted(decoder, section, &vpls->mode,
+				"is always raw in an e-lan with ve-id; remove it");
 }
 
 static void check_options(struct decoder *decoder, const struct section *section)
@@ -77,10 +78,12 @@ static void check_options(struct decoder *decoder, const struct section *section
 	if (section_lacks(section, &vpls->control_word))
 		vpls->control_word = !vpls->ve_id || vpls->sequencing;
 	if (vpls->sequencing && !vpls->control_word && section_good(section, &vpls->control_word))
-		refuse(decoder, section, &vpls->sequencing, "needs the control word");
+		decode_unwanted(decoder, section, &vpls->sequencing,
+				"needs the control word; remove it");
 	if (vpls->sequencing && vpls->flow_label)
-		refuse(decoder, section, &vpls->sequencing,
-		       "needs one path, but flow-label spreads flows over several");
+		decode_unwanted(
+			decoder, section, &vpls->sequencing,
+			"needs one path, but flow-label spreads flows over several; remove it");
 }
 
 static void check_sites(struct decoder *decoder, const struct section *section)

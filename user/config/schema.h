@@ -22,8 +22,7 @@ enum shape {
 	SHAPE_VALUE, /* whatever its syntax reads */
 	SHAPE_LIST, /* of values or sections; in the model, a struct list */
 	SHAPE_SECTION, /* a mapping of fixed keys; in the model, a struct */
-	SHAPE_NAMED, /* a mapping of users' names to sections; in the model, an array sorted by name
-		      */
+	SHAPE_NAMED, /* users' names, each with a section; in the model, an array sorted by name */
 };
 
 /* The layout of struct label_list and its like. */

@@ -1,8 +1,9 @@
-/* The rules that span the whole file: clashes, the set of ports, and the limits. */
+/* The rules that span the whole file: clashes and limits. */
 #include <inttypes.h>
 
 #include "config/claims.h"
 #include "config/modems.h"
+#include "config/ports.h"
 #include "config/rules.h"
 
 struct totals {
@@ -52,73 +53,15 @@ static struct totals add_up(const struct model *model)
 	return totals;
 }
 
-/* The ports that circuits name and `ports` does not, sorted. */
-static size_t list_unlisted_ports(const struct model *model, const char **names)
-{
-	size_t count = 0;
-
-	FOR_EACH (service, model->services, model->service_count) {
-		FOR_EACH (member, service->members, service->member_count) {
-			const struct circuit_model *circuit = &member->circuit;
-
-			if (member->kind != MEMBER_CIRCUIT)
-				continue;
-			for (size_t i = 0; i < rules_port_count(circuit); i++)
-				if (!model_port(model, rules_port_name(circuit, i)))
-					names[count++] = rules_port_name(circuit, i);
-		}
-	}
-	return schema_distinct_names(names, count);
-}
-
-/* Also leaves room for the ports of host members. */
-static void add_unlisted_ports(struct decoder *decoder, struct model *model,
-			       const struct totals *totals, place_t place)
-{
-	const char **names = mem_alloc(totals->port_uses, sizeof(*names));
-	size_t distinct = list_unlisted_ports(model, names);
-	struct port_model *ports, *next, defaults = {};
-
-	decode_value(decoder, &config_port_type, &(struct node){}, place, &defaults);
-	next = ports = arena_alloc(decoder->arena, model->port_count + distinct + totals->hosts,
-				   sizeof(*ports));
-	FOR_EACH (port, model->ports, model->port_count)
-		*next++ = *port;
-	FOR_EACH (name, names, distinct) {
-		defaults.name = *name;
-		*next++ = defaults;
-	}
-	model->ports = ports;
-	model->port_count += distinct;
-	qsort(ports, model->port_count, sizeof(*ports), schema_compare_names);
-	free(names);
-}
-
-static void add_host_ports(struct model *model)
-{
-	FOR_EACH (service, model->services, model->service_count)
-		FOR_EACH (member, service->members, service->member_count)
-			if (member->kind == MEMBER_HOST && member->circuit.port)
-				model->ports[model->port_count++] = (struct port_model){
-					.name = member->circuit.port,
-					.unmatched = UNMATCHED_DROP,
-					.attach = ATTACH_EXCLUSIVE,
-					.host_interface = member->host_interface,
-				};
-	qsort(model->ports, model->port_count, sizeof(*model->ports), schema_compare_names);
-}
-
 static void check_core_port(struct decoder *decoder, const struct section *section,
 			    const struct service_model *service)
 {
 	const struct model *model = section->value;
 	const struct node *services = section_given(section, &model->services)->node;
 
-	if (decoder->claims->ports_unsure || !section_good(section, &model->ports))
+	if (decoder->claims->ports_unsure || !section_good(section, &model->ports) ||
+	    ports_have_core(model))
 		return;
-	FOR_EACH (port, model->ports, model->port_count)
-		if (port->role == ROLE_CORE)
-			return;
 	decode_error(decoder, services->pairs[service - model->services].key.place,
 		     "services.%.*s has %s, but no port is a core port; "
 		     "add one, as in ports: {eth1: {role: core}}",
@@ -251,9 +194,9 @@ void rules_file(struct decoder *decoder, const struct section *section)
 	struct totals totals = add_up(model);
 
 	totals.tunnels = claims_settle(decoder->claims, decoder->messages);
-	add_unlisted_ports(decoder, model, &totals, section->place);
+	ports_add_unlisted(decoder, model, totals.port_uses, section->place);
 	claims_check_interfaces(decoder->claims, model, decoder->messages);
-	add_host_ports(model);
+	ports_add_internal(decoder, model, totals.hosts);
 	if (totals.with_pseudowire)
 		check_core_port(decoder, section, totals.with_pseudowire);
 	rules_pbb_file(decoder, section);
