@@ -8,6 +8,7 @@
 #define ROOT_VID 1
 #define LEAF_VID 2
 #define BOTTOM 0x100 /* of a label stack */
+#define LABEL_ALERT 1
 
 struct place {
 	const struct service *service;
@@ -23,7 +24,7 @@ struct journey {
 	struct place from;
 	struct frame bare;
 	bool unspecified, from_leaf;
-	uint8_t traffic_class; /* of the outermost label */
+	uint8_t traffic_class; /* of the outermost label or IP header */
 	uint8_t priority;
 	uint32_t popped;
 	uint16_t tci[2]; /* of the popped tags, outermost first */
@@ -33,6 +34,13 @@ struct place find_circuit(const struct plan *plan, const struct plan_port *port,
 			  const struct frame *frame);
 /* Finds the member and the bare frame. False if the frame was dropped or went to Linux. */
 bool classify(struct journey *j);
+/* Where the payload of a tunnel's IP or UDP begins, in a frame without tags. */
+uint32_t payload_at(const struct pseudowire *pw);
+/*
+ * Finds the pseudowire that an IP packet ends at, and moves `*at` from the packet to its label or
+ * frame. With no member, the packet is Linux's unless it was dropped.
+ */
+struct place find_tunnel(struct journey *j, uint32_t *at);
 
 /* Likewise, for all that the service and the member ask of the bare frame. */
 bool admit(struct journey *j);

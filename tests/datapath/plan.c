@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "rig.h"
+#include "outer.h"
 
 const struct plan_port plan_ports[] = {
 	{ .name = "a0", .exists = true, .mtu = ACCESS_MTU },
@@ -66,16 +66,36 @@ static uint32_t random_label(void)
 	return ONE_IN(8) ? 0xfffff - random_below(4) : 32 + random_below(64);
 }
 
-static void random_pseudowire(struct pseudowire *pw, bool learns)
+static void random_tunnel(struct pseudowire *pw)
 {
-	pw->peer = ONE_IN(10) ? NO_PEER : random_below(2);
-	pw->in_label = random_label();
-	pw->out_label = random_label();
+	pw->over = OVER_VXLAN + random_below(OVER_MPLS_UDP);
+	pw->control_word = has_labels(pw) && ONE_IN(2);
+	if (pw->over == OVER_VXLAN || pw->over == OVER_GRE)
+		pw->out_label = pw->in_label;
+	if (pw->over == OVER_L2TP) {
+		pw->cookie_length = 4 * random_below(3);
+		pw->sublayer = ONE_IN(2);
+	}
+}
+
+static void random_stack(struct pseudowire *pw)
+{
 	pw->transport_count = random_below(ARRAY_SIZE(pw->transport) + 1);
 	for (uint32_t i = 0; i < pw->transport_count; i++)
 		pw->transport[i] = ONE_IN(6) ? 0 : random_label();
 	pw->extra = ONE_IN(3) ? EXTRA_NONE : random_below(EXTRA_ENTROPY_LABEL + 1);
 	pw->control_word = pw->extra == EXTRA_SEQUENCING || ONE_IN(2);
+}
+
+static void random_pseudowire(struct pseudowire *pw, bool learns)
+{
+	pw->peer = ONE_IN(10) ? NO_PEER : random_below(2);
+	pw->in_label = random_label();
+	pw->out_label = random_label();
+	if (ONE_IN(3))
+		random_tunnel(pw);
+	else
+		random_stack(pw);
 	pw->spoke = learns && ONE_IN(3);
 	pw->tagging = ONE_IN(3) ? TAGS_RAW : random_below(TAGS_S_C + 1);
 	if (pw->tagging == TAGS_RAW)
@@ -209,6 +229,25 @@ static void print_circuit(FILE *out, const struct circuit *c)
 		fprintf(out, ", pop-tags: %u", c->pop_tags);
 }
 
+static void print_identifiers(FILE *out, const struct pseudowire *pw)
+{
+	if (pw->over == OVER_MPLS_UDP)
+		fputs(", encap: mpls-udp", out);
+	if (has_labels(pw))
+		fprintf(out, ", in-label: %#x, out-label: %#x%s", pw->in_label, pw->out_label,
+			pw->control_word ? "" : ", control-word: false");
+	else if (pw->over == OVER_VXLAN)
+		fprintf(out, ", encap: vxlan, vni: %#x", pw->in_label);
+	else if (pw->over == OVER_GRE)
+		fprintf(out, ", encap: gre, key: %#x", pw->in_label);
+	else
+		fprintf(out, ", encap: l2tpv3, in-session: %#x, out-session: %#x%s", pw->in_label,
+			pw->out_label, pw->sublayer ? ", sublayer: true" : "");
+	if (pw->cookie_length)
+		fprintf(out, ", in-cookie: 0x%.*s, out-cookie: 0x%.*s", 2 * pw->cookie_length,
+			COOKIE, 2 * pw->cookie_length, COOKIE);
+}
+
 static void print_pseudowire(FILE *out, const struct pseudowire *pw)
 {
 	static const char *const peers[] = { PEER0, PEER1, PEER_WITHOUT_ROUTE };
@@ -218,13 +257,14 @@ static void print_pseudowire(FILE *out, const struct pseudowire *pw)
 						", force-tags: c-tag-c-tag",
 						", force-tags: s-tag-c-tag" };
 
-	fprintf(out, "peer: %s, in-label: %#x, out-label: %#x", peers[pw->peer], pw->in_label,
-		pw->out_label);
+	fprintf(out, "peer: %s", is_over_ipv6(pw) ? PEER6 : peers[pw->peer]);
+	if (pw->over)
+		fprintf(out, ", source: %s", is_over_ipv6(pw) ? "'2001:db8::1'" : "10.9.9.1");
+	print_identifiers(out, pw);
 	for (uint32_t i = 0; i < pw->transport_count; i++)
 		fprintf(out, "%s%#x", i ? ", " : ", transport-labels: [", pw->transport[i]);
-	fprintf(out, "%s%s%s%s%s", pw->transport_count ? "]" : "", extras[pw->extra],
-		taggings[pw->tagging], pw->control_word ? "" : ", control-word: false",
-		pw->spoke ? ", spoke: true" : "");
+	fprintf(out, "%s%s%s%s", pw->transport_count ? "]" : "", extras[pw->extra],
+		taggings[pw->tagging], pw->spoke ? ", spoke: true" : "");
 	if (pw->tpid && pw->tpid != 0x8100)
 		fprintf(out, ", tpid: %#x", pw->tpid);
 	if (pw->has_vid)

@@ -48,6 +48,15 @@ enum extra {
 	EXTRA_ENTROPY_LABEL,
 };
 
+/* Over IP, the labels serve as VNI, key and sessions. The second core port has IPv6. */
+enum encap_form {
+	OVER_MPLS,
+	OVER_VXLAN,
+	OVER_GRE,
+	OVER_L2TP,
+	OVER_MPLS_UDP,
+};
+
 struct pseudowire {
 	uint8_t peer; /* the core port that leads to it; NO_PEER has no route */
 	uint32_t in_label, out_label;
@@ -56,9 +65,23 @@ struct pseudowire {
 	enum extra extra;
 	enum tagging tagging;
 	uint16_t tpid, vid;
+	enum encap_form over;
+	uint8_t cookie_length;
+	bool sublayer;
 };
 
 #define NO_PEER 2
+#define COOKIE "c0c1c2c3c4c5c6c7" /* or its first half */
+
+static inline bool has_labels(const struct pseudowire *pw)
+{
+	return pw->over == OVER_MPLS || pw->over == OVER_MPLS_UDP;
+}
+
+static inline bool is_over_ipv6(const struct pseudowire *pw)
+{
+	return pw->over && pw->peer == 1;
+}
 
 /* Zeroed, padding too, before it is filled: members are compared whole. */
 struct member {

@@ -125,6 +125,7 @@ EVERY_WAY_TEST(property, programs_agree_with_the_reference)
 
 	seed = setting("L2VPN_SEED", 1);
 	random_seed(4 * seed + rig.way);
+	outer_enable_ipv6();
 	FOR_EACH (port, plan_ports, ARRAY_SIZE(plan_ports))
 		if (port->exists)
 			rig_ip(text("link set dev %s mtu %u\n", port->name, port->mtu));

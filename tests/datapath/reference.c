@@ -11,13 +11,14 @@ uint32_t pseudowire_tags(const struct pseudowire *pw)
 bool reference_member_up(const struct service *service, const struct member *member)
 {
 	const struct pseudowire *pw = &member->pseudowire;
-	uint32_t words = pseudowire_tags(pw) + pw->transport_count + 1 + pw->control_word +
-			 (pw->extra == EXTRA_FLOW_LABEL) + 2 * (pw->extra == EXTRA_ENTROPY_LABEL);
+	uint32_t words = pseudowire_tags(pw) + pw->transport_count + has_labels(pw) +
+			 pw->control_word + (pw->extra == EXTRA_FLOW_LABEL) +
+			 2 * (pw->extra == EXTRA_ENTROPY_LABEL);
 
 	if (!member->is_pseudowire)
 		return plan_ports[member->circuit.port].mtu >= service->mtu;
-	return pw->peer != NO_PEER &&
-	       plan_ports[FIRST_CORE_PORT + pw->peer].mtu >= service->mtu + 22 + 4 * words;
+	return pw->peer != NO_PEER && plan_ports[FIRST_CORE_PORT + pw->peer].mtu >=
+					      service->mtu + 22 + 4 * words + tunnel_overhead(pw);
 }
 
 /* Mesh pseudowires are a group of their own. */

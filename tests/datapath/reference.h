@@ -4,8 +4,8 @@
  */
 #pragma once
 
+#include "outer.h"
 #include "plan.h"
-#include "probe.h"
 
 #define REFERENCE_MACS 128
 #define NO_MEMBER PLAN_MEMBERS
@@ -39,6 +39,11 @@ bool reference_member_up(const struct service *service, const struct member *mem
 /* Returns false, having changed nothing, where the specifications leave the outcome open. */
 bool reference_forward(struct reference *reference, const struct plan_port *port,
 		       const struct frame *frame, struct outcome *outcome);
+
+/* A pseudowire over IP: its outer packet, its header behind IP or UDP, and the length of all. */
+struct outer tunnel_outer(const struct pseudowire *pw, bool leaves);
+void put_tunnel_header(struct frame *frame, const struct pseudowire *pw, uint32_t id);
+uint32_t tunnel_overhead(const struct pseudowire *pw);
 
 /* The tags that a pseudowire pushes, and the most that it pops. */
 uint32_t pseudowire_tags(const struct pseudowire *pw);

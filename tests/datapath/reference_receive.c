@@ -3,7 +3,6 @@
 
 #include "journey.h"
 
-#define LABEL_ALERT 1
 #define LABEL_ELI 7
 #define LABEL_GAL 13
 #define MAX_DEPTH 8 /* an entropy label and its indicator count as one */
@@ -55,7 +54,8 @@ static struct place find_pseudowire(const struct plan *plan, uint32_t label)
 {
 	FOR_EACH (service, plan->services, PLAN_SERVICES)
 		FOR_EACH (m, service->members, PLAN_MEMBERS)
-			if (m->is_pseudowire && m->pseudowire.in_label == label)
+			if (m->is_pseudowire && !m->pseudowire.over &&
+			    m->pseudowire.in_label == label)
 				return (struct place){ service, m };
 	return (struct place){ 0 };
 }
@@ -131,12 +131,14 @@ static bool may_be_channel(const struct journey *j, uint32_t at, bool bottom)
 
 	if (!bottom && frame_get32(j->frame, at) >> 12 == LABEL_GAL)
 		return true;
+	if (!has_labels(&j->from.member->pseudowire))
+		return false;
 	if (!j->from.member->pseudowire.control_word)
 		return ttl <= 1;
 	return frame_get16(j->frame, at + 4 * !bottom) >> 12 == 1;
 }
 
-/* `at` is past the pseudowire's label. */
+/* `at` is past the pseudowire's label, or its other header. */
 static bool decapsulate(struct journey *j, uint32_t at, bool bottom)
 {
 	const struct pseudowire *pw = &j->from.member->pseudowire;
@@ -208,6 +210,18 @@ static bool pop_labels(struct journey *j, uint32_t type_at)
 	return drop(j, DROP_TRUNCATED);
 }
 
+static bool leave_tunnel(struct journey *j, uint32_t at)
+{
+	struct place place = find_tunnel(j, &at);
+
+	if (!place.member)
+		return !j->outcome->drops && unchanged_to_linux(j);
+	receive_by(j, place);
+	if (has_labels(&place.member->pseudowire))
+		return decapsulate(j, at + 4, frame_get32(j->frame, at) & BOTTOM);
+	return decapsulate(j, at, true);
+}
+
 static bool is_for_port(const struct journey *j)
 {
 	static struct frame addresses;
@@ -220,6 +234,7 @@ static bool is_for_port(const struct journey *j)
 bool classify(struct journey *j)
 {
 	uint32_t type_at = TYPE_AT + 4 * count_tags(j->frame, true);
+	uint16_t type = frame_get16(j->frame, type_at);
 	struct place place = find_circuit(&j->reference->plan, j->port, j->frame);
 
 	if (j->frame->length < type_at + 2)
@@ -229,7 +244,9 @@ bool classify(struct journey *j)
 		pop_tags(j, 0, place.member->circuit.pop_tags);
 		return !j->outcome->drops;
 	}
-	if (j->port->core && frame_get16(j->frame, type_at) == 0x8847 && is_for_port(j))
+	if (j->port->core && is_for_port(j) && type == 0x8847)
 		return pop_labels(j, type_at);
+	if (j->port->core && is_for_port(j) && (type == 0x0800 || type == 0x86dd))
+		return leave_tunnel(j, type_at + 2);
 	return j->port->to_host ? unchanged_to_linux(j) : drop(j, DROP_UNMATCHED);
 }

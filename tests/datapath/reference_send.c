@@ -105,6 +105,15 @@ static void put_labels(struct frame *out, const struct pseudowire *pw, uint32_t 
 		frame_parse(out, "????? 1 01");
 }
 
+/* The frame's headers up to UDP's were left blank. */
+static void wrap_in_ip(struct frame *out, const struct pseudowire *pw, uint32_t class)
+{
+	struct outer outer = tunnel_outer(pw, true);
+
+	outer.class = class << 5;
+	parse_frame(out, leaving(outer, frame_hex(out, payload_at(pw), out->length)));
+}
+
 static void send_to_pseudowire(struct journey *j, const struct member *member)
 {
 	const struct pseudowire *pw = &member->pseudowire;
@@ -119,12 +128,19 @@ static void send_to_pseudowire(struct journey *j, const struct member *member)
 		outer = with_vid(outer, j->from_leaf ? LEAF_VID : ROOT_VID);
 	if (pw->extra == EXTRA_SEQUENCING)
 		state->last_sent = next_sequence(state->last_sent);
-	frame_parse(out, port->leaving);
-	frame_put16(out, 0x8847);
-	put_labels(out, pw, j->priority);
+	if (pw->over) {
+		frame_pad(out, payload_at(pw));
+		put_tunnel_header(out, pw, pw->out_label);
+	} else {
+		frame_parse(out, text("%s 8847", port->leaving));
+	}
+	if (has_labels(pw))
+		put_labels(out, pw, j->priority);
 	if (pw->control_word)
 		frame_put32(out, state->last_sent);
 	put_tagged(out, j, member, outer, pw->tagging == TAGS_S_C ? j->tci[1] : outer);
+	if (pw->over)
+		wrap_in_ip(out, pw, j->priority);
 }
 
 void send_copy(struct journey *j, const struct member *member)

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "traffic_tunnels.h"
+
 #define HEADERS 64 /* the bytes that are worth damaging */
 
 static void put_mac(struct frame *frame, bool destination)
@@ -194,6 +196,7 @@ static const struct plan_port *build(const struct reference *reference, struct f
 	const struct service *service = &reference->plan.services[s];
 	uint32_t m = random_below(service->learns && !ONE_IN(3) ? PLAN_MEMBERS : 2);
 	const struct member *member = &service->members[m];
+	const struct pseudowire *pw = &member->pseudowire;
 	const struct plan_port *port = &plan_ports[member->circuit.port];
 	const struct protocol *protocol = ONE_IN(8) ? &PICK(protocols) : NULL;
 
@@ -207,16 +210,21 @@ static const struct plan_port *build(const struct reference *reference, struct f
 		frame_parse(frame, ONE_IN(2) ? "4500 *44" : "6000 *44");
 		return port;
 	}
-	if (member->is_pseudowire) {
+	if (pw->over)
+		put_odd_tunnel_header(frame, pw);
+	else if (member->is_pseudowire)
 		put_transport(frame, port, false);
-		put_pseudowire(frame, &member->pseudowire, &reference->services[s].members[m]);
-	}
+	if (member->is_pseudowire && has_labels(pw))
+		put_pseudowire(frame, pw, &reference->services[s].members[m]);
 	put_macs(frame, protocol);
 	put_pseudowire_tags(frame, member);
 	put_circuit_tags(frame, &member->circuit);
 	put_random_tags(frame);
 	put_payload(frame, service->mtu ?: 100, protocol);
-	return port;
+	if (!pw->over)
+		return port;
+	wrap_in_odd_packet(frame, pw);
+	return ONE_IN(20) ? port : &plan_ports[FIRST_CORE_PORT + is_over_ipv6(pw)];
 }
 
 static void damage(struct frame *frame)
