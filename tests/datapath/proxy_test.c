@@ -222,7 +222,7 @@ XDP_AND_TC_TEST(proxy, forwards_and_narrows_floods)
 	EXPECT("is beyond dispute", "a0:" REQUEST, OUT("a0:" REPLY));
 }
 
-static struct dp_sightings *sightings;
+static struct dp_ring *sightings;
 static const char *heard;
 
 static void sighted(void *arg, uint32_t member, const struct dp_binding *claim)
@@ -238,7 +238,7 @@ static void expect_sighting(const char *in, const char *wanted)
 {
 	EXPECT("to the prober", in, NULL, DROP_NONE);
 	heard = "";
-	dp_sightings_read(sightings);
+	dp_ring_read(sightings);
 	cr_expect_str_eq(heard, wanted, "%s: %s", in, heard);
 }
 
@@ -264,7 +264,7 @@ RIG_TEST(proxy, tells_what_is_news, WAY_TEST_RUN)
 			"");
 	expect_sighting("a1:" PROBER DAVE ADVERTISEMENT("0977", "e0"),
 			"2001:db8::d 02:00:00:00:00:dd 3 on b;");
-	dp_sightings_close(sightings);
+	dp_ring_close(sightings);
 }
 
 #define SAYS(source, mac, ip) PROBER source ARP("2") mac ip PROBER "+4"
@@ -298,7 +298,7 @@ RIG_TEST(proxy, a_leaf_cannot_claim_a_roots_address, WAY_TEST_RUN)
 	bind_ip("192.0.2.13", BOB, BINDING_SNOOPED);
 	expect_sighting("a0:" SAYS(ALICE, ALICE, DAVE4), "192.0.2.13 02:00:00:00:00:aa 0 on a;");
 	cr_expect(is_disputed("192.0.2.13"), "and a leaf may claim a leaf's");
-	dp_sightings_close(sightings);
+	dp_ring_close(sightings);
 }
 
 RIG_TEST(proxy, a_claim_for_another_mac_only_disputes, WAY_TEST_RUN)
@@ -312,7 +312,7 @@ RIG_TEST(proxy, a_claim_for_another_mac_only_disputes, WAY_TEST_RUN)
 	cr_expect(is_disputed("192.0.2.13"));
 	expect_sighting("a0:" SAYS(ALICE, DAVE, DAVE4), "");
 	cr_expect(is_disputed("192.0.2.13"), "only the owner settles it");
-	dp_sightings_close(sightings);
+	dp_ring_close(sightings);
 }
 
 #define TELLS_ALL(mac, length, checksum, flags) \
@@ -334,5 +334,5 @@ RIG_TEST(proxy, unusual_advertisements, WAY_TEST_RUN)
 	bind_ip(dave, DAVE, BINDING_OVERRIDE);
 	expect_sighting(TELLS_ALL(ALICE, "28", "7b5f", "a0") "fd01 +6 0201" ALICE, "");
 	cr_expect(is_disputed(dave), "the MAC comes second");
-	dp_sightings_close(sightings);
+	dp_ring_close(sightings);
 }

@@ -4,18 +4,11 @@
 #include <stdlib.h>
 
 #include "config/config.h"
-
-static const struct {
-	const char *name, *text;
-} drops[DROP_COUNT] = {
-#define X(id, name, text) [DROP_##id] = { name, text },
-	DROP_REASONS(X)
-#undef X
-};
+#include "service/observe.h"
 
 const char *view_drop_name(enum drop reason)
 {
-	return reason < DROP_COUNT ? drops[reason].name : NULL;
+	return reason < DROP_COUNT ? drop_words[reason].name : NULL;
 }
 
 const char *view_service_type(const struct service_model *service)
@@ -392,6 +385,6 @@ json_t *view_router(const struct member_model *member)
 
 json_t *view_drop(enum drop reason, uint64_t packets)
 {
-	return json_pack("{s:s, s:I, s:s}", "reason", drops[reason].name, "packets",
-			 (json_int_t)packets, "description", drops[reason].text);
+	return json_pack("{s:s, s:I, s:s}", "reason", drop_words[reason].name, "packets",
+			 (json_int_t)packets, "description", drop_words[reason].text);
 }

@@ -8,8 +8,6 @@
 #include "base/list.h"
 #include "dataplane/private.h"
 
-#define BATCH 256
-
 typedef LIST_OF(struct dp_backbone_entry) entry_list;
 
 struct dp_backbone_entry dp_isid_flood(uint32_t flooder, uint32_t isid, uint32_t label)
@@ -23,20 +21,19 @@ struct dp_backbone_entry dp_segment_address(uint32_t edge, const struct mac_addr
 	return (struct dp_backbone_entry){ { mac_word(mac), .member = edge }, circuit };
 }
 
+static void collect(void *arg, const void *key, const void *value)
+{
+	entry_list *held = arg;
+
+	LIST_ADD(*held) = (struct dp_backbone_entry){ *(const struct backbone_key *)key,
+						      *(const uint32_t *)value };
+}
+
 static entry_list read_all(const struct store *store)
 {
-	struct backbone_key keys[BATCH];
-	uint32_t values[BATCH], bucket = 0;
 	entry_list held = {};
 
-	for (int err = 0; !err;) {
-		uint32_t count = BATCH;
-
-		err = bpf_map_lookup_batch(store->fds[TABLE_backbone_index], &bucket, &bucket, keys,
-					   values, &count, NULL);
-		for (uint32_t i = 0; (!err || err == -ENOENT) && i < count; i++)
-			LIST_ADD(held) = (struct dp_backbone_entry){ keys[i], values[i] };
-	}
+	hash_walk_all(store, TABLE_backbone_index, collect, &held);
 	return held;
 }
 

@@ -13,8 +13,7 @@
 #include "base/log.h"
 #include "dataplane/private.h"
 
-/* Frames wait for a common grid of up to this share of their period, so that they share wake-ups.
- */
+/* Frames wait for a common grid of up to this share of their period, and so share wake-ups. */
 #define GRID_SHARE 32
 #define MAX_GRID_NS (UINT64_C(1) << 22)
 #define NEVER UINT64_MAX

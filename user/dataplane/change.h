@@ -49,8 +49,7 @@ struct dp_pseudowire {
 	uint32_t tunnel;
 	uint32_t in_label, out_label;
 	bool control_word, sequencing, sends_flow_label, takes_flow_label;
-	bool in_order; /* L2TPv3 drops what is late; for it, `sequencing` only numbers what is sent
-			*/
+	bool in_order; /* L2TPv3 drops what is late; its `sequencing` only numbers frames */
 	enum dp_pseudowire_tags tags;
 	uint16_t tpid;
 	bool fixed_vlan;

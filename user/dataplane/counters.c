@@ -1,12 +1,9 @@
 /* The programs' counters are never reset, which would race with them: a baseline is subtracted. */
 #include <bpf/bpf.h>
-#include <errno.h>
 #include <string.h>
 
 #include "base/mem.h"
 #include "dataplane/private.h"
-
-#define BATCH 256
 
 /* The sum over all CPUs, less `subtracted`. */
 static union tally sum_less(const struct store *store, uint32_t index,
@@ -52,21 +49,28 @@ void dp_drops(const struct dp *dp, uint64_t packets[DROP_COUNT])
 	drops_read(dp->store, packets);
 }
 
+struct walk {
+	void (*visit)(void *arg, uint32_t member, enum drop why, uint64_t packets);
+	void *arg;
+};
+
+static void walk_drop(void *arg, const void *key, const void *packets)
+{
+	const struct walk *walk = arg;
+	uint32_t both = *(const uint32_t *)key;
+
+	if (both % DROP_SLOTS < DROP_COUNT)
+		walk->visit(walk->arg, both / DROP_SLOTS, both % DROP_SLOTS,
+			    *(const uint64_t *)packets);
+}
+
 bool dp_member_drops_walk(const struct dp *dp, uint64_t *cursor,
 			  void (*visit)(void *arg, uint32_t member, enum drop why,
 					uint64_t packets),
 			  void *arg)
 {
-	uint32_t keys[BATCH], count = BATCH, bucket = *cursor;
-	uint64_t packets[BATCH];
-	int err = bpf_map_lookup_batch(dp->store->fds[TABLE_member_drops], &bucket, &bucket, keys,
-				       packets, &count, NULL);
-
-	for (uint32_t i = 0; (!err || err == -ENOENT) && i < count; i++)
-		if (keys[i] % DROP_SLOTS < DROP_COUNT)
-			visit(arg, keys[i] / DROP_SLOTS, keys[i] % DROP_SLOTS, packets[i]);
-	*cursor = bucket;
-	return err;
+	return hash_walk(dp->store, TABLE_member_drops, cursor, walk_drop,
+			 &(struct walk){ visit, arg });
 }
 
 struct forgetting {
@@ -74,24 +78,19 @@ struct forgetting {
 	bool all;
 };
 
-static void forget(void *arg, uint32_t member, enum drop why,
-		   uint64_t packets __attribute__((unused)))
+static void forget(void *arg, const void *key, const void *packets __attribute__((unused)))
 {
 	const struct forgetting *forgetting = arg;
 	const struct dp *dp = forgetting->dp;
-	uint32_t key = MEMBER_DROP_KEY(member, why);
 
-	if (forgetting->all || dp->members.pool.states[member] != SLOT_USED)
-		bpf_map_delete_elem(dp->store->fds[TABLE_member_drops], &key);
+	if (forgetting->all ||
+	    dp->members.pool.states[*(const uint32_t *)key / DROP_SLOTS] != SLOT_USED)
+		bpf_map_delete_elem(dp->store->fds[TABLE_member_drops], key);
 }
 
 void member_drops_forget(struct dp *dp, bool all)
 {
-	struct forgetting forgetting = { dp, all };
-	uint64_t cursor = 0;
-
-	while (!dp_member_drops_walk(dp, &cursor, forget, &forgetting))
-		;
+	hash_walk_all(dp->store, TABLE_member_drops, forget, &(struct forgetting){ dp, all });
 }
 
 static void clear_tallies(struct store *store, const struct registry *registry, uint32_t first)

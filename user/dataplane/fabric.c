@@ -3,7 +3,6 @@
 #include <errno.h>
 
 #include "dataplane/private.h"
-#include "dataplane/ring.h"
 
 #define NEWS_PER_READ 256
 
@@ -52,31 +51,31 @@ void mac_news_tell(const struct dp *dp, uint64_t key)
 		dp->news.tell(dp->news.arg, key >> MAC_BITS, &mac);
 }
 
-static void take(void *dp, const void *record)
+static void take(const void *context, const void *record)
 {
-	mac_news_tell(dp, ((const struct learned_mac *)record)->key);
+	mac_news_tell(*(struct dp *const *)context, ((const struct learned_mac *)record)->key);
 }
 
 int dp_mac_news_open(struct dp *dp, dp_mac_news_fn *tell, void *arg)
 {
-	dp->news = (struct mac_news){ ring_open(dp->store->fds[TABLE_learned], take, dp), tell, arg,
-				      OBSERVE(dp->store->control->learned_missed) };
+	dp->news = (struct mac_news){ ring_open(dp->store->fds[TABLE_learned], NEWS_PER_READ, take,
+						&dp, sizeof(void *)),
+				      tell, arg, OBSERVE(dp->store->control->learned_missed) };
 	if (!dp->news.ring)
 		return -errno;
 	ring_keep_old(dp->news.ring);
-	return ring_fd(dp->news.ring);
+	return dp_ring_fd(dp->news.ring);
 }
 
 void dp_mac_news_close(struct dp *dp)
 {
-	if (dp->news.ring)
-		ring_close(dp->news.ring);
+	dp_ring_close(dp->news.ring);
 	dp->news = (struct mac_news){};
 }
 
 void dp_mac_news_read(struct dp *dp)
 {
-	ring_read(dp->news.ring, NEWS_PER_READ);
+	dp_ring_read(dp->news.ring);
 }
 
 bool dp_mac_news_lost(struct dp *dp)

@@ -5,6 +5,7 @@
 #include <netinet/ip.h>
 #include <string.h>
 
+#include "base/checksum.h"
 #include "base/mem.h"
 #include "base/wire.h"
 
@@ -20,11 +21,10 @@ struct build {
 	struct writer out;
 };
 
+/* Folded, and not complemented: the programs add to it. */
 static uint16_t add_words(uint32_t sum, const uint8_t *bytes, size_t size)
 {
-	for (size_t i = 0; i < size; i += 2)
-		sum += bytes[i] << 8 | bytes[i + 1];
-	return (sum - 1) % UINT16_MAX + 1;
+	return (checksum_add(sum, bytes, size) - 1) % UINT16_MAX + 1;
 }
 
 /* RFC 791 and RFC 8200. Nothing here is ever fragmented, so the ID stays 0 (RFC 6864 4.1). */

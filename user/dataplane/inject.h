@@ -38,8 +38,7 @@ struct dp_frame {
 	uint32_t point; /* 0 for none */
 	enum dp_stamp stamp;
 	uint32_t stamp_at;
-	/* Of a channel. CHANNEL_ALERT and CHANNEL_GAL add that label; any ACH is among the bytes.
-	 */
+	/* Of a channel. CHANNEL_ALERT and CHANNEL_GAL add that label; an ACH is in the bytes. */
 	uint8_t forms;
 	uint8_t ttl;
 	uint32_t length;

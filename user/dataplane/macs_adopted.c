@@ -39,15 +39,9 @@ void macs_recount(struct store *store)
 	free(counts);
 }
 
-struct copy {
-	struct store *to;
-	const struct store *from;
-	const uint32_t *successors;
-};
-
 static void copy_entry(void *arg, const struct sighting *seen)
 {
-	const struct copy *copy = arg;
+	const struct takeover *copy = arg;
 	const struct member *member =
 		&copy->to->members[copy->successors[seen->entry.ref & REF_SLOT]];
 	const struct service *service = &copy->to->services[member->wiring.service];
@@ -73,5 +67,5 @@ static void copy_entry(void *arg, const struct sighting *seen)
 
 void macs_copy(struct store *to, const struct store *from, const uint32_t *successors)
 {
-	entries_scan_all(from, copy_entry, &(struct copy){ to, from, successors });
+	entries_scan_all(from, copy_entry, &(struct takeover){ to, from, successors });
 }

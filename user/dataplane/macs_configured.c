@@ -15,13 +15,6 @@ struct static_set {
 	size_t count;
 };
 
-static int compare_static(const void *a, const void *b)
-{
-	const struct static_mac *left = a, *right = b;
-
-	return (left->key > right->key) - (left->key < right->key);
-}
-
 static void remove_unwanted(void *arg, const struct sighting *first)
 {
 	const struct static_set *wanted = arg;
@@ -30,7 +23,7 @@ static void remove_unwanted(void *arg, const struct sighting *first)
 
 	if (!(seen.entry.ref & REF_STATIC) ||
 	    (wanted->count &&
-	     bsearch(&held, wanted->macs, wanted->count, sizeof(held), compare_static)))
+	     bsearch(&held, wanted->macs, wanted->count, sizeof(held), hash_compare_keys)))
 		return;
 	while (!entry_replace(wanted->store, &seen, &(struct mac_entry){}))
 		seen = entry_sight(seen.place);
@@ -41,7 +34,7 @@ void macs_set_static(struct store *store, struct static_mac *wanted, size_t coun
 	uint64_t before = store->header->static_digest, digest = 0;
 
 	if (count)
-		qsort(wanted, count, sizeof(*wanted), compare_static);
+		qsort(wanted, count, sizeof(*wanted), hash_compare_keys);
 	FOR_EACH (mac, wanted, count)
 		digest = digest_add(digest_add(digest, mac->key), mac->member);
 	if (digest == before)
@@ -65,17 +58,8 @@ void macs_set_static(struct store *store, struct static_mac *wanted, size_t coun
 void macs_set_protected(struct store *store, struct static_mac *wanted, size_t count)
 {
 	int fd = store->fds[TABLE_protected_macs];
-	struct static_mac held = {}, next = {};
-	bool more = !bpf_map_get_next_key(fd, NULL, &next.key);
 
-	if (count)
-		qsort(wanted, count, sizeof(*wanted), compare_static);
-	while (more) {
-		held = next;
-		more = !bpf_map_get_next_key(fd, &held.key, &next.key);
-		if (!count || !bsearch(&held, wanted, count, sizeof(held), compare_static))
-			bpf_map_delete_elem(fd, &held.key);
-	}
+	hash_keep_only(store, TABLE_protected_macs, wanted, count, sizeof(*wanted));
 	FOR_EACH (mac, wanted, count) {
 		if (!bpf_map_update_elem(fd, &mac->key, &(uint8_t){ 1 }, BPF_NOEXIST))
 			entry_forget(store, mac->key);

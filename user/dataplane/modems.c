@@ -2,7 +2,6 @@
 
 #include <bpf/bpf.h>
 #include <errno.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "dataplane/plan.h"
@@ -67,27 +66,10 @@ void dp_set_modem_policy(struct dp_change *change, struct dp_modem modem,
 			     change->dp->store->member_names[modem.slot].key, strerror(-err));
 }
 
-static int compare_keys(const void *a, const void *b)
-{
-	uint64_t left = *(const uint64_t *)a, right = *(const uint64_t *)b;
-
-	return (left > right) - (left < right);
-}
-
 void modems_publish(struct dp_change *change)
 {
-	uint64_t *wanted = change->learning_modems.items, key, next;
-	size_t count = change->learning_modems.count;
-	int fd = hosts_fd(change->dp->store);
-
-	if (count)
-		qsort(wanted, count, sizeof(*wanted), compare_keys);
-	for (bool more = !bpf_map_get_next_key(fd, NULL, &next); more;) {
-		key = next;
-		more = !bpf_map_get_next_key(fd, &key, &next);
-		if (!count || !bsearch(&key, wanted, count, sizeof(*wanted), compare_keys))
-			bpf_map_delete_elem(fd, &key);
-	}
+	hash_keep_only(change->dp->store, TABLE_modem_hosts, change->learning_modems.items,
+		       change->learning_modems.count, sizeof(uint64_t));
 }
 
 void modem_hosts_copy(struct store *to, const struct store *from)

@@ -1,33 +1,10 @@
 #include "dataplane/multicast.h"
 
 #include <bpf/bpf.h>
-#include <errno.h>
 #include <string.h>
 
 #include "base/mem.h"
 #include "dataplane/private.h"
-
-#define BATCH 256
-
-struct batch {
-	uint32_t count;
-	struct membership_key keys[BATCH];
-	struct membership values[BATCH];
-};
-
-static bool read_batch(const struct store *store, uint64_t *cursor, struct batch *batch)
-{
-	uint32_t bucket = *cursor;
-	int err;
-
-	batch->count = BATCH;
-	err = bpf_map_lookup_batch(store->fds[TABLE_memberships], &bucket, &bucket, batch->keys,
-				   batch->values, &batch->count, NULL);
-	if (err && err != -ENOENT)
-		batch->count = 0;
-	*cursor = bucket;
-	return err;
-}
 
 static bool is_ahead(const struct store *store, uint32_t deadline)
 {
@@ -44,49 +21,52 @@ static bool is_current(const struct store *store, const struct membership_key *k
 	       (policy->flags & (membership->ipv6 ? POLICY_SNOOPS_MLD : POLICY_SNOOPS_IGMP));
 }
 
+static void sweep_one(void *arg, const void *held, const void *value)
+{
+	const struct membership_key *key = held;
+	struct store *store = arg;
+	int fd = store->fds[TABLE_memberships];
+	struct membership taken;
+
+	if (is_current(store, key, value) || bpf_map_lookup_and_delete_elem(fd, key, &taken))
+		return;
+	/* A report may have renewed it since it was read. */
+	if (!is_current(store, key, &taken) || bpf_map_update_elem(fd, key, &taken, BPF_NOEXIST))
+		__sync_fetch_and_sub(&store->services[key->service].memberships, 1);
+}
+
 bool dp_memberships_sweep(struct dp *dp, uint64_t *cursor)
 {
-	struct store *store = dp->store;
-	int fd = store->fds[TABLE_memberships];
-	struct batch batch;
-	bool last = read_batch(store, cursor, &batch);
+	return hash_walk(dp->store, TABLE_memberships, cursor, sweep_one, dp->store);
+}
 
-	for (uint32_t i = 0; i < batch.count; i++) {
-		const struct membership_key *key = &batch.keys[i];
-		struct membership taken;
+struct walk {
+	const struct store *store;
+	void (*visit)(void *arg, const struct dp_membership *membership);
+	void *arg;
+};
 
-		if (is_current(store, key, &batch.values[i]) ||
-		    bpf_map_lookup_and_delete_elem(fd, key, &taken))
-			continue;
-		/* A report may have renewed it since the batch was read. */
-		if (!is_current(store, key, &taken) ||
-		    bpf_map_update_elem(fd, key, &taken, BPF_NOEXIST))
-			__sync_fetch_and_sub(&store->services[key->service].memberships, 1);
-	}
-	return last;
+static void walk_one(void *arg, const void *key, const void *value)
+{
+	const struct membership *held = value;
+	const struct walk *walk = arg;
+	struct dp_membership membership = {
+		.member = ((const struct membership_key *)key)->life & REF_SLOT,
+		.group.family = held->ipv6 ? AF_INET6 : AF_INET,
+		.expires_s = (held->expires - walk->store->control->clock) / MAC_TICK,
+	};
+
+	memcpy(membership.group.bytes, held->address, sizeof(held->address));
+	if (is_current(walk->store, key, held))
+		walk->visit(walk->arg, &membership);
 }
 
 bool dp_memberships_walk(const struct dp *dp, uint64_t *cursor,
 			 void (*visit)(void *arg, const struct dp_membership *membership),
 			 void *arg)
 {
-	const struct store *store = dp->store;
-	struct batch batch;
-	bool last = read_batch(store, cursor, &batch);
-
-	for (uint32_t i = 0; i < batch.count; i++) {
-		const struct membership *value = &batch.values[i];
-		struct dp_membership membership = {
-			.member = batch.keys[i].life & REF_SLOT,
-			.group.family = value->ipv6 ? AF_INET6 : AF_INET,
-			.expires_s = (value->expires - store->control->clock) / MAC_TICK,
-		};
-
-		memcpy(membership.group.bytes, value->address, sizeof(value->address));
-		if (is_current(store, &batch.keys[i], value))
-			visit(arg, &membership);
-	}
-	return last;
+	return hash_walk(dp->store, TABLE_memberships, cursor, walk_one,
+			 &(struct walk){ dp->store, visit, arg });
 }
 
 void snooping_forget(struct store *store, uint32_t service, const uint32_t *members, uint32_t count)
@@ -135,26 +115,25 @@ static void copy_membership(struct store *to, uint32_t slot, const struct member
 		service->memberships++;
 }
 
+static void copy_one(void *arg, const void *key, const void *value)
+{
+	const struct takeover *takeover = arg;
+	uint32_t slot = takeover->successors[((const struct membership_key *)key)->life & REF_SLOT];
+	struct membership membership = *(const struct membership *)value;
+
+	if (!slot || !is_current(takeover->from, key, &membership))
+		return;
+	membership.expires = moved_deadline(takeover->to, takeover->from, membership.expires);
+	copy_membership(takeover->to, slot, &membership);
+}
+
 void memberships_copy(struct store *to, const struct store *from, const uint32_t *successors)
 {
-	struct batch batch;
-	uint64_t cursor = 0;
-
 	for (uint32_t old = 1; old < from->sizes.members; old++)
 		if (successors[old])
 			copy_routers(to, from, old, successors[old]);
-	for (bool last = false; !last;) {
-		last = read_batch(from, &cursor, &batch);
-		for (uint32_t i = 0; i < batch.count; i++) {
-			uint32_t slot = successors[batch.keys[i].life & REF_SLOT];
-			struct membership *membership = &batch.values[i];
-
-			if (!slot || !is_current(from, &batch.keys[i], membership))
-				continue;
-			membership->expires = moved_deadline(to, from, membership->expires);
-			copy_membership(to, slot, membership);
-		}
-	}
+	hash_walk_all(from, TABLE_memberships, copy_one,
+		      &(struct takeover){ to, from, successors });
 }
 
 struct dp_snooping dp_snooping(const struct dp *dp, uint32_t slot)

@@ -6,7 +6,10 @@
 
 #include "dataplane/private.h"
 
-typedef void note_fn(void *arg, const struct note_key *key, const void *value);
+struct walk {
+	dp_note_fn *visit;
+	void *arg;
+};
 
 int dp_note_put(struct dp *dp, const struct note_key *key, const void *value, size_t size)
 {
@@ -21,26 +24,21 @@ void dp_note_remove(struct dp *dp, const struct note_key *key)
 	bpf_map_delete_elem(dp->store->fds[TABLE_notes], key);
 }
 
-static void walk(const struct store *store, note_fn *visit, void *arg)
+static void walk_note(void *arg, const void *key, const void *value)
 {
-	uint64_t value[NOTE_BYTES / sizeof(uint64_t)];
-	int fd = store->fds[TABLE_notes];
-	struct note_key key;
+	const struct walk *walk = arg;
 
-	for (int err = bpf_map_get_next_key(fd, NULL, &key); !err;
-	     err = bpf_map_get_next_key(fd, &key, &key))
-		if (!bpf_map_lookup_elem(fd, &key, value))
-			visit(arg, &key, value);
+	walk->visit(walk->arg, key, value);
 }
 
-static void copy(void *dp, const struct note_key *key, const void *value)
+static void copy(void *dp, const void *key, const void *value)
 {
 	dp_note_put(dp, key, value, NOTE_BYTES);
 }
 
-void dp_notes_read(struct dp *dp, note_fn *visit, void *arg)
+void dp_notes_read(struct dp *dp, dp_note_fn *visit, void *arg)
 {
-	if (dp->predecessor.store && !dp->store->header->has_served)
-		walk(dp->predecessor.store, copy, dp);
-	walk(dp->store, visit, arg);
+	if (inherits(dp))
+		hash_walk_all(dp->predecessor.store, TABLE_notes, copy, dp);
+	hash_walk_all(dp->store, TABLE_notes, walk_note, &(struct walk){ visit, arg });
 }

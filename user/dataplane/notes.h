@@ -11,11 +11,11 @@ struct note_key {
 	char service[MAX_NAME + 1], name[MAX_NAME + 1];
 };
 
+typedef void dp_note_fn(void *arg, const struct note_key *key, const void *value);
+
 /* Returns 0 or a negative errno. */
 int dp_note_put(struct dp *dp, const struct note_key *key, const void *value, size_t size);
 void dp_note_remove(struct dp *dp, const struct note_key *key);
 
 /* `value` has NOTE_BYTES. Before dp_take_over(), this first copies those of the older tables. */
-void dp_notes_read(struct dp *dp,
-		   void (*visit)(void *arg, const struct note_key *key, const void *value),
-		   void *arg);
+void dp_notes_read(struct dp *dp, dp_note_fn *visit, void *arg);

@@ -2,6 +2,7 @@
  * The pin directory. Its shape is the same in every release, so any build can take over or unload:
  *
  *   attachments    what was done to each port
+ *   lease          the timer that stops members with signaled labels
  *   link-IFINDEX   the XDP link on a port
  *   tables-N/      a set of tables; there are two only while one replaces the other
  */

@@ -77,8 +77,7 @@ void change_table_full(struct dp_change *change, const char *table, const char *
 uint32_t change_claim(struct dp_change *change, struct registry *registry, struct identity identity,
 		      bool *fresh);
 
-/* Keeps the member if its wiring is the same, and otherwise takes a fresh slot; 0 if none is left.
- */
+/* Keeps the member if its wiring is the same, or takes a fresh slot; 0 if none is left. */
 uint32_t change_claim_member(struct dp_change *change, const char *name,
 			     const struct wiring *wiring);
 

@@ -3,7 +3,9 @@
 
 #include "dataplane/fabric.h"
 #include "dataplane/grace.h"
+#include "dataplane/hashes.h"
 #include "dataplane/registry.h"
+#include "dataplane/ring.h"
 #include "dataplane/store.h"
 #include "lease_table.h"
 
@@ -17,8 +19,15 @@ struct predecessor {
 	struct registry tunnels, services, members;
 };
 
+/* For copying from those. `successors` gives the new slot of each old member, or 0. */
+struct takeover {
+	struct store *to;
+	const struct store *from;
+	const uint32_t *successors;
+};
+
 struct mac_news {
-	struct ring *ring;
+	struct dp_ring *ring;
 	dp_mac_news_fn *tell;
 	void *arg;
 	uint64_t missed;
@@ -54,7 +63,13 @@ struct dp {
 	struct flush_order *flush_orders; /* by member; NULL before the first */
 };
 
-/* dataplane.c: flushes its MACs, even signaled ones, and its multicast memberships. */
+/* The predecessor's contents are still to be copied. After a crash halfway, ours are newer. */
+static inline bool inherits(const struct dp *dp)
+{
+	return dp->predecessor.store && !dp->store->header->has_served;
+}
+
+/* members.c: flushes its MACs, even signaled ones, and its multicast memberships. */
 void member_forget(struct dp *dp, uint32_t slot);
 void member_set_up(struct dp *dp, uint32_t slot, enum member_up up);
 void member_set_need(struct store *store, uint32_t slot, enum member_need need, bool needed);
@@ -103,7 +118,7 @@ void macs_set_static(struct store *store, struct static_mac *wanted, size_t coun
 void macs_set_protected(struct store *store, struct static_mac *wanted, size_t count);
 /* Mends the counts, which a crash in the middle of a removal leaves one too high. */
 void macs_recount(struct store *store);
-/* Copies the learned MACs. `successors` gives the new slot of each old member, or 0. */
+/* Copies the learned MACs. */
 void macs_copy(struct store *to, const struct store *from, const uint32_t *successors);
 
 /* multicast.c */

@@ -6,12 +6,10 @@
 
 #include "base/list.h"
 #include "dataplane/private.h"
-#include "dataplane/ring.h"
 
 #define SIGHTINGS_PER_READ 128
 
-struct dp_sightings {
-	struct ring *ring;
+struct sightings {
 	const struct store *store;
 	dp_sighting_fn *tell;
 	void *arg;
@@ -128,14 +126,14 @@ void dp_bindings_adopt(struct dp *dp,
 		       void *arg)
 {
 	offer_all(dp->store, true, keeps, arg);
-	if (dp->predecessor.store && !dp->store->header->has_served)
+	if (inherits(dp))
 		offer_all(dp->predecessor.store, false, keeps, arg);
 }
 
 /* The member's slot may have gone to another service while the record waited. */
-static void take(void *arg, const void *record)
+static void take(const void *context, const void *record)
 {
-	const struct dp_sightings *sightings = arg;
+	const struct sightings *sightings = context;
 	const struct ip_sighting *sighting = record;
 	struct dp_binding claim = binding_of(&sighting->key, sighting->mac, sighting->flags);
 
@@ -143,33 +141,10 @@ static void take(void *arg, const void *record)
 		sightings->tell(sightings->arg, sighting->member, &claim);
 }
 
-struct dp_sightings *dp_sightings_open(const struct dp *dp, dp_sighting_fn *tell, void *arg)
+struct dp_ring *dp_sightings_open(const struct dp *dp, dp_sighting_fn *tell, void *arg)
 {
-	struct dp_sightings *sightings = mem_alloc(1, sizeof(*sightings));
+	struct sightings sightings = { dp->store, tell, arg };
 
-	*sightings =
-		(struct dp_sightings){ ring_open(dp->store->fds[TABLE_sightings], take, sightings),
-				       dp->store, tell, arg };
-	if (!sightings->ring) {
-		free(sightings);
-		return NULL;
-	}
-	return sightings;
-}
-
-void dp_sightings_close(struct dp_sightings *sightings)
-{
-	if (sightings)
-		ring_close(sightings->ring);
-	free(sightings);
-}
-
-int dp_sightings_fd(const struct dp_sightings *sightings)
-{
-	return ring_fd(sightings->ring);
-}
-
-void dp_sightings_read(struct dp_sightings *sightings)
-{
-	ring_read(sightings->ring, SIGHTINGS_PER_READ);
+	return ring_open(dp->store->fds[TABLE_sightings], SIGHTINGS_PER_READ, take, &sightings,
+			 sizeof(sightings));
 }

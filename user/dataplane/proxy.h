@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dataplane/dataplane.h"
+#include "dataplane/ring.h"
 #include "proxy_table.h"
 
 struct dp_proxy {
@@ -37,11 +38,7 @@ void dp_bindings_adopt(struct dp *dp,
 		       bool (*keeps)(void *arg, const char *service, const struct dp_binding *),
 		       void *arg);
 
-struct dp_sightings;
 typedef void dp_sighting_fn(void *arg, uint32_t member, const struct dp_binding *claim);
 
 /* Returns NULL, with errno set, on failure. */
-struct dp_sightings *dp_sightings_open(const struct dp *dp, dp_sighting_fn *tell, void *arg);
-void dp_sightings_close(struct dp_sightings *sightings);
-int dp_sightings_fd(const struct dp_sightings *sightings);
-void dp_sightings_read(struct dp_sightings *sightings);
+struct dp_ring *dp_sightings_open(const struct dp *dp, dp_sighting_fn *tell, void *arg);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dataplane/dataplane.h"
+#include "dataplane/ring.h"
 #include "oam_terms.h"
 
 struct dp_punt {
@@ -26,13 +27,6 @@ struct dp_punt {
 	const uint8_t *bytes; /* hold during the callback */
 };
 
-struct dp_punts;
-
 /* Returns NULL, with errno set, on failure. What waited for an earlier daemon is thrown away. */
-struct dp_punts *dp_punts_open(const struct dp *dp,
-			       void (*receive)(void *arg, const struct dp_punt *punt), void *arg);
-void dp_punts_close(struct dp_punts *punts);
-/* Readable while frames wait. */
-int dp_punts_fd(const struct dp_punts *punts);
-/* Takes a bounded number of them. Returns true if more may wait. */
-bool dp_punts_read(struct dp_punts *punts);
+struct dp_ring *dp_punts_open(const struct dp *dp,
+			      void (*receive)(void *arg, const struct dp_punt *punt), void *arg);

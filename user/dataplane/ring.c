@@ -3,33 +3,36 @@
 #include <bpf/libbpf.h>
 #include <errno.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/clock.h"
 #include "base/mem.h"
 
-struct ring {
+struct dp_ring {
 	struct ring_buffer *buffer;
-	void (*receive)(void *arg, const void *record);
-	void *arg;
+	ring_take_fn *take;
 	uint64_t opened_ns;
-	uint32_t budget;
+	uint32_t per_read, budget;
+	max_align_t context[];
 };
 
-static int take(void *arg, void *record, size_t size __attribute__((unused)))
+static int take_one(void *arg, void *record, size_t size __attribute__((unused)))
 {
-	struct ring *ring = arg;
+	struct dp_ring *ring = arg;
 
 	if (*(const uint64_t *)record >= ring->opened_ns)
-		ring->receive(ring->arg, record);
+		ring->take(ring->context, record);
 	return --ring->budget ? 0 : -EAGAIN;
 }
 
-struct ring *ring_open(int map_fd, void (*receive)(void *arg, const void *record), void *arg)
+struct dp_ring *ring_open(int map_fd, uint32_t per_read, ring_take_fn *take, const void *context,
+			  size_t size)
 {
-	struct ring *ring = mem_alloc(1, sizeof(*ring));
+	struct dp_ring *ring = mem_alloc(1, sizeof(*ring) + size);
 
-	*ring = (struct ring){ .receive = receive, .arg = arg, .opened_ns = clock_now_ns() };
-	ring->buffer = ring_buffer__new(map_fd, take, ring, NULL);
+	*ring = (struct dp_ring){ .take = take, .opened_ns = clock_now_ns(), .per_read = per_read };
+	memcpy(ring->context, context, size);
+	ring->buffer = ring_buffer__new(map_fd, take_one, ring, NULL);
 	if (!ring->buffer) {
 		free(ring);
 		return NULL;
@@ -37,26 +40,26 @@ struct ring *ring_open(int map_fd, void (*receive)(void *arg, const void *record
 	return ring;
 }
 
-void ring_keep_old(struct ring *ring)
+void ring_keep_old(struct dp_ring *ring)
 {
 	ring->opened_ns = 0;
 }
 
-void ring_close(struct ring *ring)
+void dp_ring_close(struct dp_ring *ring)
 {
 	if (ring)
 		ring_buffer__free(ring->buffer);
 	free(ring);
 }
 
-int ring_fd(const struct ring *ring)
+int dp_ring_fd(const struct dp_ring *ring)
 {
 	return ring_buffer__epoll_fd(ring->buffer);
 }
 
-bool ring_read(struct ring *ring, uint32_t most)
+bool dp_ring_read(struct dp_ring *ring)
 {
-	ring->budget = most;
+	ring->budget = ring->per_read;
 	ring_buffer__consume(ring->buffer);
 	return !ring->budget;
 }

@@ -14,24 +14,26 @@ int dp_sequence_put(struct dp *dp, const struct sequence_key *key, uint32_t sequ
 	return 0;
 }
 
-static void walk(int fd, dp_sequence_fn *visit, void *arg)
-{
-	struct sequence_key key;
-	uint32_t sequence;
+struct walk {
+	dp_sequence_fn *visit;
+	void *arg;
+};
 
-	for (const void *last = NULL; !bpf_map_get_next_key(fd, last, &key); last = &key)
-		if (!bpf_map_lookup_elem(fd, &key, &sequence))
-			visit(arg, &key, sequence);
+static void walk_sequence(void *arg, const void *key, const void *sequence)
+{
+	const struct walk *walk = arg;
+
+	walk->visit(walk->arg, key, *(const uint32_t *)sequence);
 }
 
-static void copy(void *dp, const struct sequence_key *key, uint32_t sequence)
+static void copy(void *dp, const void *key, const void *sequence)
 {
-	dp_sequence_put(dp, key, sequence);
+	dp_sequence_put(dp, key, *(const uint32_t *)sequence);
 }
 
 void dp_sequences_read(struct dp *dp, dp_sequence_fn *visit, void *arg)
 {
-	if (dp->predecessor.store && !dp->store->header->has_served)
-		walk(dp->predecessor.store->fds[TABLE_sequences], copy, dp);
-	walk(dp->store->fds[TABLE_sequences], visit, arg);
+	if (inherits(dp))
+		hash_walk_all(dp->predecessor.store, TABLE_sequences, copy, dp);
+	hash_walk_all(dp->store, TABLE_sequences, walk_sequence, &(struct walk){ visit, arg });
 }

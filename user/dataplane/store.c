@@ -25,11 +25,6 @@
 _Static_assert(DROP_COUNT <= DROP_SLOTS, "drop reasons outgrew their table");
 _Static_assert(sizeof(struct member) == 64 && sizeof(struct path) == 64, "one cache line each");
 
-struct shape {
-	enum bpf_map_type type;
-	uint32_t key_size, value_size, entries, flags;
-};
-
 static const char *const names[TABLE_COUNT] = {
 #define X(name, type, entries) [TABLE_##name] = #name,
 	STORE_ARRAYS(X, )
@@ -96,7 +91,7 @@ static struct shape array_shape(uint32_t value_size, uint32_t entries)
 			       BPF_F_MMAPABLE };
 }
 
-static struct shape shape_of(const struct store *store, enum table table)
+struct shape store_shape(const struct store *store, enum table table)
 {
 	const struct shape shapes[TABLE_COUNT] = {
 		/* A member has at most two identifiers, and each an entry for strangers too. */
@@ -164,7 +159,7 @@ void store_close(struct store *store)
 
 static int map_table(struct store *store, enum table table, struct reason *why)
 {
-	struct shape shape = shape_of(store, table);
+	struct shape shape = store_shape(store, table);
 	size_t bytes = (size_t)shape.value_size * shape.entries;
 	void *mapping;
 
@@ -191,7 +186,7 @@ static void name_mappings(struct store *store)
 
 static int create_table(struct store *store, enum table table, struct reason *why)
 {
-	struct shape shape = shape_of(store, table);
+	struct shape shape = store_shape(store, table);
 	LIBBPF_OPTS(bpf_map_create_opts, options, .map_flags = shape.flags);
 
 	store->fds[table] = bpf_map_create(shape.type, names[table], shape.key_size,
@@ -256,7 +251,7 @@ static int open_table(struct store *store, enum table table, const char *pin_dir
 		      struct reason *why)
 {
 	struct pin_path path = pin_of_table(pin_dir, store->generation, names[table]);
-	struct shape shape = shape_of(store, table);
+	struct shape shape = store_shape(store, table);
 	struct bpf_map_info info = {};
 	uint32_t size = sizeof(info);
 

@@ -124,6 +124,13 @@ struct store {
 };
 /* clang-format on */
 
+struct shape {
+	uint32_t type; /* enum bpf_map_type */
+	uint32_t key_size, value_size, entries, flags;
+};
+
+struct shape store_shape(const struct store *store, enum table table);
+
 int store_create(const char *pin_dir, uint32_t generation, const struct dp_limits *limits,
 		 struct store **store, struct reason *why);
 

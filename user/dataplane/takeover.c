@@ -147,8 +147,7 @@ void dp_take_over(struct dp *dp, void (*attach_all)(void *arg), void *arg)
 	}
 	if (old)
 		successors = match_members(dp, old);
-	/* After a crash halfway, what these tables know is newer. */
-	if (old && !dp->store->header->has_served) {
+	if (inherits(dp)) {
 		macs_copy(dp->store, old, successors);
 		memberships_copy(dp->store, old, successors);
 		modem_hosts_copy(dp->store, old);

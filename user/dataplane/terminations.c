@@ -1,14 +1,10 @@
-/* The two tables that find the pseudowire which a packet ends at: by UDP port, and by identifier.
- */
+/* The two tables that find a packet's pseudowire: by UDP port, and by identifier. */
 #include <bpf/bpf.h>
-#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/log.h"
 #include "dataplane/plan.h"
-
-#define BATCH 256
 
 /* Without a GRE key or a session, only the two addresses make a packet ours. */
 static bool has_identifier(const struct termination_key *key)
@@ -50,9 +46,10 @@ static void sort_planned(struct dp_change *change)
 	change->terminations.count = kept;
 }
 
-static void check_held(const struct dp_change *change, const struct termination_key *key,
-		       const struct termination *value)
+/* Deletes what is not wanted any more. */
+static void check_held(void *arg, const void *key, const void *value)
 {
+	const struct dp_change *change = arg;
 	struct planned_termination *wanted =
 		change->terminations.items ?
 			bsearch(key, change->terminations.items, change->terminations.count,
@@ -60,25 +57,9 @@ static void check_held(const struct dp_change *change, const struct termination_
 			NULL;
 
 	if (wanted)
-		wanted->held = !memcmp(value, &wanted->value, sizeof(*value));
+		wanted->held = !memcmp(value, &wanted->value, sizeof(wanted->value));
 	else
 		bpf_map_delete_elem(change->dp->store->fds[TABLE_terminations], key);
-}
-
-static void remove_unwanted(const struct dp_change *change)
-{
-	struct termination_key keys[BATCH];
-	struct termination values[BATCH];
-	uint32_t bucket = 0;
-
-	for (int err = 0; !err;) {
-		uint32_t count = BATCH;
-
-		err = bpf_map_lookup_batch(change->dp->store->fds[TABLE_terminations], &bucket,
-					   &bucket, keys, values, &count, NULL);
-		for (uint32_t i = 0; (!err || err == -ENOENT) && i < count; i++)
-			check_held(change, &keys[i], &values[i]);
-	}
 }
 
 static void publish_udp_ports(const struct dp_change *change)
@@ -104,7 +85,7 @@ void terminations_publish(struct dp_change *change)
 	int fd = change->dp->store->fds[TABLE_terminations], err = 0;
 
 	sort_planned(change);
-	remove_unwanted(change);
+	hash_walk_all(change->dp->store, TABLE_terminations, check_held, change);
 	FOR_EACH (planned, change->terminations.items, change->terminations.count)
 		if (!planned->held)
 			err = bpf_map_update_elem(fd, &planned->key, &planned->value, 0) ?: err;

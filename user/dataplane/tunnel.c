@@ -5,20 +5,9 @@
 #include <sys/param.h>
 
 #include "base/mem.h"
+#include "base/wire.h"
 #include "dataplane/nodes.h"
 #include "label.h"
-
-static void put(struct path *path, uint32_t value, uint32_t bytes)
-{
-	while (bytes--)
-		path->header[path->length++] = value >> 8 * bytes;
-}
-
-static void put_mac(struct path *path, const struct mac_addr *mac)
-{
-	FOR_EACH (byte, mac->bytes, ETH_ALEN)
-		put(path, *byte, 1);
-}
 
 static uint16_t type_of(const struct dp_path *path)
 {
@@ -29,23 +18,24 @@ static uint16_t type_of(const struct dp_path *path)
 
 static void build_path(struct path *path, const struct dp_path *from, union egress egress)
 {
-	put_mac(path, &from->destination);
-	put_mac(path, &from->source);
+	struct writer out = WRITER_OF(path->header);
+
+	put_bytes(&out, &from->destination, ETH_ALEN);
+	put_bytes(&out, &from->source, ETH_ALEN);
 	FOR_EACH (tag, from->tags, from->tag_count)
-		put(path, (uint32_t)tag->tpid << 16 | tag->vid, sizeof(*tag));
-	put(path, type_of(from), sizeof(uint16_t));
+		put_u32(&out, (uint32_t)tag->tpid << 16 | tag->vid);
+	put_u16(&out, type_of(from));
 	path->egress = egress;
-	path->egress.max_length = MIN(egress.max_length, from->mtu + path->length);
+	path->egress.max_length = MIN(egress.max_length, from->mtu + out.used);
 	FOR_EACH (label, from->labels, from->label_count)
-		put(path, LABEL_ENTRY(*label, UINT8_MAX), LABEL_LEN);
-	/*
-	 * RFC 6790 section 4.2: the indicator has the tunnel label's TTL, and the entropy label 0.
-	 */
+		put_u32(&out, LABEL_ENTRY(*label, UINT8_MAX));
+	/* RFC 6790 4.2: the indicator has the tunnel label's TTL, and the entropy label 0. */
 	if (from->entropy_label) {
-		put(path, LABEL_ENTRY(MPLS_LABEL_ENTROPY, UINT8_MAX), LABEL_LEN);
-		put(path, LABEL_ENTRY(0, 0), LABEL_LEN);
+		put_u32(&out, LABEL_ENTRY(MPLS_LABEL_ENTROPY, UINT8_MAX));
+		put_u32(&out, LABEL_ENTRY(0, 0));
 		path->entropy = true;
 	}
+	path->length = out.used;
 }
 
 static void publish(struct dp *dp, uint32_t slot, const struct path *built, uint32_t count)

@@ -3,19 +3,15 @@
 #include <arpa/inet.h>
 #include <bpf/bpf.h>
 #include <errno.h>
-#include <stdlib.h>
 #include <string.h>
 
-#include "base/mem.h"
 #include "dataplane/private.h"
 #include "dataplane/program.h"
-#include "dataplane/ring.h"
 #include "wrapper.h"
 
 #define REPORTS_PER_READ 256
 
-struct dp_reader {
-	struct ring *ring;
+struct reader {
 	dp_report_fn *receive;
 	void *arg;
 };
@@ -36,46 +32,24 @@ uint64_t dp_reports_missed(const struct dp *dp)
 	return OBSERVE(dp->store->control->reports_missed);
 }
 
-static void take_report(void *arg, const void *record)
+static void take_report(const void *context, const void *record)
 {
-	const struct dp_reader *reader = arg;
+	const struct reader *reader = context;
 	const struct report *report = record;
 
 	reader->receive(reader->arg, report, (const uint8_t *)(report + 1));
 }
 
-static struct dp_reader *reader_open(int fd, dp_report_fn *receive, void *arg)
+static struct dp_ring *open_reports(int fd, dp_report_fn *receive, void *arg)
 {
-	struct dp_reader *reader = mem_alloc(1, sizeof(*reader));
+	struct reader reader = { receive, arg };
 
-	*reader = (struct dp_reader){ ring_open(fd, take_report, reader), receive, arg };
-	if (!reader->ring) {
-		free(reader);
-		return NULL;
-	}
-	return reader;
+	return ring_open(fd, REPORTS_PER_READ, take_report, &reader, sizeof(reader));
 }
 
-struct dp_reader *dp_reader_open(const struct dp *dp, dp_report_fn *receive, void *arg)
+struct dp_ring *dp_reports_open(const struct dp *dp, dp_report_fn *receive, void *arg)
 {
-	return reader_open(dp->store->fds[TABLE_reports], receive, arg);
-}
-
-void dp_reader_close(struct dp_reader *reader)
-{
-	if (reader)
-		ring_close(reader->ring);
-	free(reader);
-}
-
-int dp_reader_fd(const struct dp_reader *reader)
-{
-	return ring_fd(reader->ring);
-}
-
-void dp_reader_read(struct dp_reader *reader)
-{
-	ring_read(reader->ring, REPORTS_PER_READ);
+	return open_reports(dp->store->fds[TABLE_reports], receive, arg);
 }
 
 /* Gives the frame to XDP, and what XDP passes on to TC, which takes only wrappers. */
@@ -100,16 +74,16 @@ int dp_trace(const struct dp *dp, uint32_t features, uint32_t ifindex, const uin
 	     uint32_t length, dp_report_fn *receive, void *arg, struct reason *why)
 {
 	struct dp_program *program;
-	struct dp_reader *reader;
+	struct dp_ring *reports;
 	int err = dp_program_load(dp, features | FEATURE_TRACE, &program, why);
 
 	if (err)
 		return err;
-	reader = reader_open(program_reports_fd(program), receive, arg);
-	err = reader ? run_programs(program, ifindex, frame, length) : -ENOMEM;
-	if (!err)
-		ring_read(reader->ring, UINT32_MAX);
-	dp_reader_close(reader);
+	reports = open_reports(program_reports_fd(program), receive, arg);
+	err = reports ? run_programs(program, ifindex, frame, length) : -ENOMEM;
+	while (!err && dp_ring_read(reports))
+		;
+	dp_ring_close(reports);
 	dp_program_free(program);
 	return err ? fail(why, err, "the kernel refuses the test run: %s", strerror(-err)) : 0;
 }

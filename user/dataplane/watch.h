@@ -2,9 +2,8 @@
 #pragma once
 
 #include "dataplane/dataplane.h"
+#include "dataplane/ring.h"
 #include "reports.h"
-
-struct dp_reader;
 
 /* `frame` holds `report->captured` bytes. */
 typedef void dp_report_fn(void *arg, const struct report *report, const uint8_t *frame);
@@ -15,11 +14,7 @@ void dp_watch(struct dp *dp, bool drops, bool moves);
 uint64_t dp_reports_missed(const struct dp *dp);
 
 /* Returns NULL, with errno set, on failure. */
-struct dp_reader *dp_reader_open(const struct dp *dp, dp_report_fn *receive, void *arg);
-void dp_reader_close(struct dp_reader *reader);
-/* Readable while reports wait. Each dp_reader_read() takes a bounded number of them. */
-int dp_reader_fd(const struct dp_reader *reader);
-void dp_reader_read(struct dp_reader *reader);
+struct dp_ring *dp_reports_open(const struct dp *dp, dp_report_fn *receive, void *arg);
 
 /* Loads programs for the purpose, so it takes a while. Safe on another thread. */
 int dp_trace(const struct dp *dp, uint32_t features, uint32_t ifindex, const uint8_t *frame,

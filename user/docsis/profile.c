@@ -7,6 +7,7 @@
 #include <string.h>
 #include <sys/param.h>
 
+#include "base/digest.h"
 #include "bounds.h"
 
 #define MIN_VPN_ID 4

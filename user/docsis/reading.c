@@ -107,10 +107,3 @@ const struct tlv *next_encoding(const struct tlv *container, const struct tlv *a
 			found = encoding_from(vendor->first);
 	return found;
 }
-
-uint64_t digest_bytes(uint64_t digest, const void *bytes, size_t size)
-{
-	FOR_EACH (byte, (const uint8_t *)bytes, size)
-		digest = digest_add(digest, *byte);
-	return digest;
-}

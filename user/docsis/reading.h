@@ -54,6 +54,3 @@ size_t count_children(const struct tlv *container, uint8_t type);
 
 /* The L2VPN encoding (43.5) in a container that follows `after`, or the first for NULL. */
 const struct tlv *next_encoding(const struct tlv *container, const struct tlv *after);
-
-/* As digest_add(), for a run of bytes. */
-uint64_t digest_bytes(uint64_t digest, const void *bytes, size_t size);

@@ -182,7 +182,7 @@ static void sighted(void *arg, uint32_t member, const struct dp_binding *claim)
 static void sightings_wait(evutil_socket_t fd __attribute__((unused)),
 			   short what __attribute__((unused)), void *arg)
 {
-	dp_sightings_read(((struct evpn_proxies *)arg)->sightings);
+	dp_ring_read(((struct evpn_proxies *)arg)->sightings);
 }
 
 static void settle_if_refused(struct evpn_ip *ip)
@@ -221,7 +221,7 @@ static void close_all(void *arg)
 	event_free(all->replay);
 	event_free(all->tick);
 	event_free(all->readable);
-	dp_sightings_close(all->sightings);
+	dp_ring_close(all->sightings);
 	free(all);
 }
 
@@ -240,7 +240,7 @@ int evpn_proxies_open(struct evpn *evpn, struct reason *why)
 		free(all);
 		return fail(why, -errno, "cannot hear of snooped addresses: %m");
 	}
-	all->readable = event_new(loop, dp_sightings_fd(all->sightings), EV_READ | EV_PERSIST,
+	all->readable = event_new(loop, dp_ring_fd(all->sightings), EV_READ | EV_PERSIST,
 				  sightings_wait, all);
 	event_add(all->readable, NULL);
 	all->tick = event_new(loop, -1, EV_PERSIST, tick, all);

@@ -90,7 +90,7 @@ struct evpn_proxy {
 struct evpn_proxies {
 	struct evpn *evpn;
 	struct dp *dp;
-	struct dp_sightings *sightings;
+	struct dp_ring *sightings;
 	struct event *readable, *tick, *pace, *replay;
 	uint64_t cursor; /* of the replay */
 	bool has_adopted, awaits_convergence;

@@ -15,6 +15,7 @@
 
 #include "base/clock.h"
 #include "base/mem.h"
+#include "base/timer.h"
 #include "kernel/link.h"
 
 #define PROBE_INTERVAL_NS (2 * NS_PER_S)
@@ -108,10 +109,7 @@ static void ask(const struct neighbor *neighbor, uint16_t type, uint16_t flags, 
 
 static void check_after(struct neighbor *neighbor, uint64_t delay_ns)
 {
-	struct timeval delay = { .tv_sec = delay_ns / NS_PER_S,
-				 .tv_usec = delay_ns % NS_PER_S / 1000 };
-
-	evtimer_add(&neighbor->timer, &delay);
+	timer_set(&neighbor->timer, delay_ns, 0);
 }
 
 static void publish(struct neighbor *neighbor, enum hop_state state, const struct mac_addr *mac,

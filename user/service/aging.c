@@ -2,21 +2,15 @@
 #include <event2/event.h>
 #include <stdlib.h>
 #include <sys/param.h>
-#include <utlist.h>
 
 #include "dataplane/macs.h"
 #include "dataplane/multicast.h"
 #include "service/upkeep.h"
+#include "service/waiters.h"
 
 #define SWEEPS_PER_AGE 8
-#define MEMBERSHIP_AGE_S \
-	40U /* a leave ends one early, and it counts toward the limit until swept */
-
-struct waiter {
-	struct waiter *next;
-	pe_done_fn *done;
-	void *arg;
-};
+/* A leave ends one early, and it counts toward the limit until it is swept. */
+#define MEMBERSHIP_AGE_S 40U
 
 struct aging {
 	struct pe *pe;
@@ -27,18 +21,6 @@ struct aging {
 	/* A sweep that is under way may have passed what a newcomer waits to see gone. */
 	struct waiter *for_this_sweep, *for_next_sweep;
 };
-
-static void release_waiters(struct waiter **list, bool swept)
-{
-	struct waiter *waiters = *list, *waiter, *next;
-
-	*list = NULL;
-	LL_FOREACH_SAFE (waiters, waiter, next) {
-		if (swept)
-			waiter->done(waiter->arg, NULL);
-		free(waiter);
-	}
-}
 
 static void schedule(struct aging *aging)
 {
@@ -62,7 +44,7 @@ static void run_slice(evutil_socket_t fd __attribute__((unused)),
 		aging->cursor = aging->macs_swept ? 0 : aging->cursor;
 	} else if (dp_memberships_sweep(aging->pe->dp, &aging->cursor)) {
 		aging->sweeping = false;
-		release_waiters(&aging->for_this_sweep, true);
+		waiters_wake(&aging->for_this_sweep, NULL);
 	}
 	if (aging->sweeping || aging->wanted)
 		schedule(aging);
@@ -70,12 +52,8 @@ static void run_slice(evutil_socket_t fd __attribute__((unused)),
 
 void aging_sweep(struct aging *aging, pe_done_fn *done, void *arg)
 {
-	if (done) {
-		struct waiter *waiter = mem_alloc(1, sizeof(*waiter));
-
-		*waiter = (struct waiter){ .done = done, .arg = arg };
-		LL_APPEND(aging->for_next_sweep, waiter);
-	}
+	if (done)
+		waiters_add(&aging->for_next_sweep, done, arg);
 	if (!aging->wanted)
 		schedule(aging);
 	aging->wanted = true;
@@ -114,8 +92,8 @@ struct aging *aging_new(struct pe *pe)
 
 void aging_free(struct aging *aging)
 {
-	release_waiters(&aging->for_this_sweep, false);
-	release_waiters(&aging->for_next_sweep, false);
+	waiters_drop(&aging->for_this_sweep);
+	waiters_drop(&aging->for_next_sweep);
 	event_free(aging->slice);
 	free(aging);
 }

@@ -8,6 +8,7 @@
 
 #include "base/clock.h"
 #include "base/log.h"
+#include "base/timer.h"
 #include "service/finds.h"
 #include "service/health.h"
 #include "service/install.h"
@@ -46,10 +47,8 @@ static struct find *add(struct discovery *all, const struct note_key *key)
 
 static void schedule(struct discovery *all)
 {
-	uint64_t us = MAX(all->pause_ns, MIN_PAUSE_NS) / 1000;
-
 	if (!evtimer_pending(all->due, NULL))
-		event_add(all->due, &(struct timeval){ us / 1000000, us % 1000000 });
+		timer_set(all->due, MAX(all->pause_ns, MIN_PAUSE_NS), 0);
 }
 
 static void pin(struct pe *pe, const struct find *find)

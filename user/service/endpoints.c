@@ -57,15 +57,17 @@ static int compare_fecs(const struct ip_addr *router_id, const struct pseudowire
 			const struct pseudowire_model *b)
 {
 	const struct signaled_model *left = a->signaled, *right = b->signaled;
+	int group = compare_ids(&left->agi, &right->agi);
 	int source = compare_ids(&left->saii, &right->saii);
 	int target = compare_ids(&left->taii, &right->taii);
 
 	if (left->pw_id != right->pw_id)
 		return left->pw_id < right->pw_id ? -1 : 1;
-	return compare_ids(&left->agi, &right->agi)                        ?:
-		       memcmp(router_id, &a->peer, sizeof(*router_id)) < 0 ? source ?: target :
-	       target                                                      ?:
-									     source;
+	if (group)
+		return group;
+	if (memcmp(router_id, &a->peer, sizeof(*router_id)) < 0)
+		return source ?: target;
+	return target ?: source;
 }
 
 static bool outranks(const struct model *model, const struct member_model *a,
@@ -118,8 +120,7 @@ static struct member_state *wanted_of(struct endpoint_state *endpoint, uint64_t 
 		       NULL;
 }
 
-/* RFC 6870 section 6.3. The peer's standby on the old member may come after its request has ended.
- */
+/* RFC 6870 section 6.3. The peer's standby on the old member may come after its request ends. */
 static struct member_state *requested_of(struct endpoint_state *endpoint, uint64_t now_ns)
 {
 	struct member_state *requested = NULL;
@@ -219,7 +220,7 @@ void endpoints_tick(struct pe *pe)
 int pe_switch_over(struct pe *pe, const struct service_model *service,
 		   const struct member_model *model, bool force, struct reason *why)
 {
-	struct member_state *member = member_at(pe, pe_member_slot(pe, service, model));
+	struct member_state *member = member_state(pe, service, model);
 	struct endpoint_state *endpoint = member->endpoint;
 	struct reason cause;
 

@@ -29,20 +29,3 @@ void pe_set_fault(struct pe *pe, uint32_t slot, enum fault fault, const struct r
 	}
 	member_evaluate(pe, member, true);
 }
-
-bool pe_member_is_up(const struct pe *pe, uint32_t slot)
-{
-	const struct member_state *member = member_at(pe, slot);
-
-	return member && member->health == HEALTH_UP;
-}
-
-bool pe_member_can_send(const struct pe *pe, uint32_t slot)
-{
-	const struct member_state *member = member_at(pe, slot);
-
-	return member &&
-	       (member->fitness == HEALTH_UP || member->fitness == HEALTH_FAULT ||
-		member->fitness == HEALTH_REMOTE_FAULT || member->fitness == HEALTH_BLOCKED ||
-		member->fitness == HEALTH_GROUP_DOWN);
-}

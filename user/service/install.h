@@ -3,7 +3,9 @@
 
 #include "service/state.h"
 
-/* pe.c: loads the programs again if their features are not those that are needed now. */
+/* changes.c: brings ports and tunnels up to date with the kernel. It takes the PE. */
+void follow_links(void *arg);
+/* Loads the programs again if their features are not those that are needed now. */
 void pe_match_features(struct pe *pe);
 
 /* Installs the configured model again, with what has been found and lost since. */

@@ -34,9 +34,8 @@ struct observer {
 struct observers {
 	struct pe *pe;
 	struct observer *list;
-	struct event
-		*tidy; /* runs outside of all callbacks, where it is safe to free and to call */
-	struct dp_reader *reader;
+	struct event *tidy; /* runs outside of callbacks, where freeing and calling are safe */
+	struct dp_ring *reader;
 	struct event *readable;
 	struct reason failure;
 	uint32_t notices_this_second;
@@ -162,18 +161,18 @@ static void read_reports(evutil_socket_t fd __attribute__((unused)),
 {
 	struct observers *all = arg;
 
-	dp_reader_read(all->reader);
+	dp_ring_read(all->reader);
 }
 
 static void open_reader(struct observers *all)
 {
-	all->reader = dp_reader_open(all->pe->dp, receive, all);
+	all->reader = dp_reports_open(all->pe->dp, receive, all);
 	if (!all->reader) {
 		reason_set(&all->failure, "cannot read the programs' reports: %m");
 		log_error("%s", all->failure.text);
 		return;
 	}
-	all->readable = event_new(all->pe->loop, dp_reader_fd(all->reader), EV_READ | EV_PERSIST,
+	all->readable = event_new(all->pe->loop, dp_ring_fd(all->reader), EV_READ | EV_PERSIST,
 				  read_reports, all);
 	event_add(all->readable, NULL);
 }
@@ -182,7 +181,7 @@ static void close_reader(struct observers *all)
 {
 	if (all->readable)
 		event_free(all->readable);
-	dp_reader_close(all->reader);
+	dp_ring_close(all->reader);
 	all->readable = NULL;
 	all->reader = NULL;
 }

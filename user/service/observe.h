@@ -17,16 +17,14 @@ enum notice_kind {
 	NOTICE_MAC_FLAP, /* `up` is false when it begins, and true when it ends */
 	/* Likewise: */
 	NOTICE_MAC_LIMIT, /* of a service or member */
-	NOTICE_MAC_ALARM, /* the high-water mark of a service, a member, or with neither, the table
-			   */
+	NOTICE_MAC_ALARM, /* the high-water mark of a service, a member, or else the table */
 	NOTICE_RATE, /* a member's ingress-rate or egress-rate is dropping frames */
 	NOTICE_STORM, /* its storm control is */
 	NOTICE_MEMBERSHIP_LIMIT,
 	NOTICE_MULTICAST_ROUTER, /* `up` while one is heard behind the member */
 	NOTICE_OPER_GROUP, /* `oper_group` went up or down */
 	NOTICE_MAC_VIOLATION, /* `mac` came in by `member`, but is pinned or protected elsewhere */
-	NOTICE_MAC_DUPLICATE, /* `mac` is held, until `up`, for moving between `member` and `peer`
-			       */
+	NOTICE_MAC_DUPLICATE, /* `mac` is held until `up`: it moved between `member` and `peer` */
 	NOTICE_IP_MOVE, /* `ip` now has `mac` */
 	NOTICE_IP_DUPLICATE, /* `ip` is held, until `up`, for changing its MAC too often */
 	NOTICE_ACTIVE_PORTS, /* a circuit with several ports now uses others */
@@ -68,6 +66,12 @@ struct notice {
 
 struct observer *observe_notices(struct pe *pe, void (*notify)(void *arg, const struct notice *),
 				 void *arg);
+
+struct drop_words {
+	const char *name, *text;
+};
+
+extern const struct drop_words drop_words[DROP_COUNT];
 
 enum frame_fate {
 	FRAME_RECEIVED, /* as it arrived, with its tags or labels */

@@ -2,7 +2,6 @@
 
 #include <string.h>
 
-#include "fan_table.h"
 #include "service/modems.h"
 
 struct service_policy service_policy_of(const struct service_model *service)
@@ -129,11 +128,6 @@ static void set_filters(const struct member_model *member, struct member_policy 
 	}
 }
 
-static bool has_filters(const struct member_model *member)
-{
-	return member->filters[INGRESS].count || member->filters[EGRESS].count;
-}
-
 /* A modem's priority ranges go by the header that the network gave a frame. */
 static enum trust trust_of(const struct service_policy *service, const struct member_model *member)
 {
@@ -172,59 +166,4 @@ bool policy_of(const struct service_policy *service, const struct member_model *
 	return built->policy.rate_count || has_filters(member) ||
 	       memcmp(settings, &nothing, sizeof(nothing)) != 0 || member->tree.role == TREE_LEAF ||
 	       (member->kind == MEMBER_CIRCUIT && member->circuit.port_count);
-}
-
-static uint32_t features_of_member(const struct service_policy *service,
-				   const struct member_model *member)
-{
-	struct member_policy built;
-	uint32_t features = 0;
-
-	if (member->kind == MEMBER_PSEUDOWIRE &&
-	    (member->pseudowire.sequencing || member->pseudowire.signaling == PW_L2TP))
-		features |= FEATURE_SEQUENCING;
-	if (member->kind == MEMBER_PSEUDOWIRE && encap_has_labels(member->pseudowire.encap))
-		features |= FEATURE_CHANNELS;
-	if (member->kind == MEMBER_PSEUDOWIRE && encap_runs_over_ip(member->pseudowire.encap))
-		features |= FEATURE_IP;
-	if (member->oam.mep_count || member->oam.mip_count)
-		features |= FEATURE_OAM;
-	if (!policy_of(service, member, &built))
-		return features;
-	if (has_filters(member))
-		features |= FEATURE_FILTERS;
-	if (built.policy.settings.flags & (POLICY_SNOOPS_IGMP | POLICY_SNOOPS_MLD))
-		features |= FEATURE_SNOOPING;
-	return features | FEATURE_POLICY;
-}
-
-static bool may_have_fan(const struct service_model *service)
-{
-	return service_bridges(service) && !service->tenures[FINDER_EVPN] &&
-	       (service->member_count >= MIN_SEATS || service->tenures[FINDER_VPLS]);
-}
-
-uint32_t features_of(const struct model *model)
-{
-	uint32_t features = model->modems.count ? FEATURE_MODEMS | FEATURE_POLICY : 0;
-
-	FOR_EACH (service, model->services, model->service_count) {
-		struct service_policy shared = service_policy_of(service);
-
-		features |= service_bridges(service) ? FEATURE_BRIDGING : 0;
-		features |= may_have_fan(service) ? FEATURE_BROADCAST : 0;
-		/* Found members are installed at once, so the programs must be ready for them. */
-		features |= service->tenures[FINDER_VPLS] ? FEATURE_CHANNELS : 0;
-		features |= service->tenures[FINDER_EVPN] ?
-				    FEATURE_EVPN | FEATURE_CHANNELS | FEATURE_IP :
-				    0;
-		features |= service->tenures[FINDER_EVPN] && service->type == SERVICE_E_TREE ?
-				    FEATURE_POLICY :
-				    0;
-		features |= service->evpn->proxy.given ? FEATURE_PROXY : 0;
-		features |= service->backbone.given ? FEATURE_PBB : 0;
-		FOR_EACH (member, service->members, service->member_count)
-			features |= features_of_member(&shared, member);
-	}
-	return features;
 }

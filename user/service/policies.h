@@ -22,6 +22,11 @@ struct member_meter {
 	struct meter_status status; /* without its counters */
 };
 
+static inline bool has_filters(const struct member_model *member)
+{
+	return member->filters[INGRESS].count || member->filters[EGRESS].count;
+}
+
 struct service_policy service_policy_of(const struct service_model *service);
 
 /* Returns false if the member needs none. */
@@ -31,5 +36,5 @@ bool policy_of(const struct service_policy *service, const struct member_model *
 /* Returns how many the member has. */
 uint32_t meters_of(const struct member_model *member, struct member_meter meters[METER_USES]);
 
-/* The parts of the programs that the model needs. */
+/* features.c: the parts of the programs that the model needs. */
 uint32_t features_of(const struct model *model);

@@ -54,8 +54,7 @@ bool pe_member_mac(const struct pe *pe, uint32_t member, struct mac_addr *mac);
 /* The member that a frame from `from` to this address would leave by; 0 if none, or a flood. */
 uint32_t pe_member_toward(const struct pe *pe, uint32_t from, const struct mac_addr *mac);
 
-/* A fault is never signaled to where it came from, since two ends would then hold each other down.
- */
+/* A fault is never signaled to where it came from, or two ends would hold each other down. */
 enum fault {
 	FAULT_DOWN_MEP, /* these two came from the member's wire */
 	FAULT_BFD,

@@ -4,15 +4,14 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <utlist.h>
 
 #include "base/list.h"
-#include "dataplane/macs.h"
 #include "dataplane/program.h"
 #include "dataplane/trials.h"
 #include "service/hooks.h"
 #include "service/install.h"
 #include "service/observers.h"
+#include "service/waiters.h"
 
 #define TRIAL_LINGER_S 5
 /* More reads than a full ring takes, so that draining ends even under a flood. */
@@ -23,16 +22,10 @@ struct protocol {
 	void *arg;
 };
 
-struct waiter {
-	struct waiter *next;
-	pe_done_fn *ready;
-	void *arg;
-};
-
 struct protocols {
 	struct pe *pe;
 	LIST_OF(struct protocol) list;
-	struct dp_punts *punts;
+	struct dp_ring *punts;
 	struct event *readable, *wake_waiters;
 	bool reading;
 	uint32_t trial_left_s;
@@ -58,7 +51,7 @@ static void read_punts(struct protocols *all, uint32_t reads)
 	if (all->reading)
 		return;
 	all->reading = true;
-	while (reads-- && dp_punts_read(all->punts))
+	while (reads-- && dp_ring_read(all->punts))
 		;
 	all->reading = false;
 }
@@ -78,7 +71,6 @@ static void wake_waiters(evutil_socket_t fd __attribute__((unused)),
 			 short what __attribute__((unused)), void *arg)
 {
 	struct protocols *all = arg;
-	struct waiter *waiters = all->waiters, *waiter, *next;
 	struct reason failure = all->failure;
 	const struct pe *pe = all->pe;
 
@@ -87,11 +79,7 @@ static void wake_waiters(evutil_socket_t fd __attribute__((unused)),
 	if (!failure.text[0] && (pe->loading || pe->applying ||
 				 !(dp_program_features(dp_program_in_use(pe->dp)) & FEATURE_OAM)))
 		return;
-	all->waiters = NULL;
-	LL_FOREACH_SAFE (waiters, waiter, next) {
-		waiter->ready(waiter->arg, failure.text[0] ? &failure : NULL);
-		free(waiter);
-	}
+	waiters_wake(&all->waiters, failure.text[0] ? &failure : NULL);
 }
 
 void protocols_programs_loaded(struct protocols *all, const struct reason *failure)
@@ -105,10 +93,7 @@ void protocols_programs_loaded(struct protocols *all, const struct reason *failu
 
 void pe_prepare_trial(struct pe *pe, pe_done_fn *ready, void *arg)
 {
-	struct waiter *waiter = mem_alloc(1, sizeof(*waiter));
-
-	*waiter = (struct waiter){ .ready = ready, .arg = arg };
-	LL_APPEND(pe->protocols->waiters, waiter);
+	waiters_add(&pe->protocols->waiters, ready, arg);
 	pe->protocols->trial_left_s = TRIAL_LINGER_S;
 	pe_match_features(pe);
 	protocols_programs_loaded(pe->protocols, NULL);
@@ -139,7 +124,7 @@ int protocols_open(struct pe *pe, struct reason *why)
 	if (!all->punts)
 		return fail(why, -errno, "cannot read what the programs punt: %m");
 	all->readable =
-		event_new(pe->loop, dp_punts_fd(all->punts), EV_READ | EV_PERSIST, punts_wait, all);
+		event_new(pe->loop, dp_ring_fd(all->punts), EV_READ | EV_PERSIST, punts_wait, all);
 	event_add(all->readable, NULL);
 	protocols_tick(all);
 	return 0;
@@ -147,16 +132,13 @@ int protocols_open(struct pe *pe, struct reason *why)
 
 void protocols_free(struct protocols *all)
 {
-	struct waiter *waiter, *next;
-
 	if (!all)
 		return;
-	LL_FOREACH_SAFE (all->waiters, waiter, next)
-		free(waiter);
+	waiters_drop(&all->waiters);
 	if (all->readable)
 		event_free(all->readable);
 	event_free(all->wake_waiters);
-	dp_punts_close(all->punts);
+	dp_ring_close(all->punts);
 	free(all->list.items);
 	free(all);
 }
@@ -189,69 +171,6 @@ void protocols_status_changed(struct protocols *all, const struct member_state *
 void protocols_links_changed(struct protocols *all)
 {
 	TELL(all, links_changed);
-}
-
-struct event_base *pe_loop(const struct pe *pe)
-{
-	return pe->loop;
-}
-
-struct kernel *pe_kernel(const struct pe *pe)
-{
-	return pe->kernel;
-}
-
-struct dp *pe_dataplane(const struct pe *pe)
-{
-	return pe->dp;
-}
-
-uint32_t pe_service_slot(const struct pe *pe, const struct service_model *service)
-{
-	return service_state(pe, service)->slot;
-}
-
-uint32_t pe_member_slot(const struct pe *pe, const struct service_model *service,
-			const struct member_model *member)
-{
-	return service_state(pe, service)->members[member - service->members].slot;
-}
-
-struct member_names pe_member_at(const struct pe *pe, uint32_t slot)
-{
-	const struct member_state *member = member_at(pe, slot);
-
-	return member ? (struct member_names){ member->service->model, member->model } :
-			(struct member_names){};
-}
-
-static const char *port_name_of(const struct member_state *member)
-{
-	if (member->port)
-		return member->port->model->name;
-	if (member->bundle)
-		return member->bundle->ports[0]->model->name;
-	return member->tunnel && member->tunnel->path_count ? member->tunnel->paths[0].port : NULL;
-}
-
-bool pe_member_mac(const struct pe *pe, uint32_t slot, struct mac_addr *mac)
-{
-	const struct member_state *member = member_at(pe, slot);
-	const char *name = member ? port_name_of(member) : NULL;
-	const struct link *link = name ? link_by_name(pe->kernel, name) : NULL;
-
-	if (member && member->backbone) {
-		*mac = member->backbone->model->backbone.mac;
-		return true;
-	}
-	if (link)
-		*mac = link->mac;
-	return link;
-}
-
-uint32_t pe_member_toward(const struct pe *pe, uint32_t from, const struct mac_addr *mac)
-{
-	return member_at(pe, from) ? dp_member_toward(pe->dp, from, mac) : 0;
 }
 
 void pe_notify(struct pe *pe, struct notice notice, const char *format, ...)

@@ -17,11 +17,9 @@ static enum dp_pseudowire_tags tags_of(const struct pseudowire_model *pw)
 	return pw->force_tags == FORCE_VLAN || pw->mode == PW_TAGGED ? DP_TAGS_ONE : DP_TAGS_NONE;
 }
 
-static uint64_t digest_bytes(uint64_t digest, const void *bytes, size_t length)
+static uint64_t digest_field(uint64_t digest, const void *bytes, size_t length)
 {
-	FOR_EACH (byte, (const uint8_t *)bytes, length)
-		digest = digest_add(digest, *byte);
-	return digest_add(digest, length);
+	return digest_add(digest_bytes(digest, bytes, length), length);
 }
 
 /* A session is agreed on as a whole, so a change to any of its terms makes it another. */
@@ -30,21 +28,21 @@ static uint64_t digest_terms(uint64_t digest, const struct pseudowire_model *pw)
 	const uint32_t terms[] = { pw->encap->transport, pw->encap->in.sublayer, pw->sequencing,
 				   pw->signaled->mtu, pw->signaled->ignore_mtu_mismatch };
 
-	digest = digest_bytes(digest, &pw->encap->source, sizeof(pw->encap->source));
-	return digest_bytes(digest, terms, sizeof(terms));
+	digest = digest_field(digest, &pw->encap->source, sizeof(pw->encap->source));
+	return digest_field(digest, terms, sizeof(terms));
 }
 
 static uint64_t name_of(const struct pseudowire_model *pw)
 {
 	const struct signaled_model *fec = pw->signaled;
 	const struct attachment_id *const ids[] = { &fec->agi, &fec->saii, &fec->taii };
-	uint64_t digest = digest_bytes(pw->signaling, &pw->peer, sizeof(pw->peer));
+	uint64_t digest = digest_field(pw->signaling, &pw->peer, sizeof(pw->peer));
 
 	digest = digest_add(digest, pw->encap->kind);
 	if (pw->signaling == PW_L2TP)
 		digest = digest_terms(digest, pw);
 	for (size_t i = 0; pw->signaling == PW_FEC_129 && i < ARRAY_SIZE(ids); i++)
-		digest = digest_bytes(digest + ids[i]->type, ids[i]->value, ids[i]->length);
+		digest = digest_field(digest + ids[i]->type, ids[i]->value, ids[i]->length);
 	return digest_add(digest_add(digest, pw->in_label), (uint64_t)pw->mode << 32 | fec->pw_id);
 }
 

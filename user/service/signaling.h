@@ -42,8 +42,7 @@ struct pw_state {
 	uint32_t next_segment; /* at a switching point, the other pseudowire; otherwise 0 */
 };
 
-/* All zeros for a slot that holds no pseudowire. `local_status` and `failed` hold from `settled`.
- */
+/* Zeros for a slot that holds no pseudowire. `local_status` and `failed` hold from `settled`. */
 struct pw_state pe_pseudowire(const struct pe *pe, uint32_t member);
 
 /* These may call the hooks of struct protocol_ops before they return, but not from `installed`. */
@@ -103,8 +102,7 @@ typedef int transport_label_fn(void *arg, const struct ip_addr *destination,
 			       struct reason *why);
 
 struct labeled_route {
-	struct ip_addr
-		next_hop; /* reached in turn by the kernel's route, with its labels or LDP's */
+	struct ip_addr next_hop; /* reached by the kernel's route, with its labels or LDP's */
 	uint32_t label; /* may be implicit null */
 };
 

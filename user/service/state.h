@@ -21,8 +21,7 @@ struct port_facts {
 	uint32_t ifindex, mtu;
 	uint64_t serial; /* of the link, when it was last attached to; 0 to attach again */
 	bool attached, direct, to_host, up, announced;
-	uint64_t released_ns; /* when link-loss forwarding let it up, until it has had time for that
-			       */
+	uint64_t released_ns; /* when link-loss forwarding let it up; 0 once it has had time */
 	struct dp_attach_request request;
 	struct dp_attached attachment;
 	struct reason attach_failure, why;
@@ -113,8 +112,7 @@ enum standby {
 
 /* Handed on like struct port_facts. */
 struct endpoint_facts {
-	uint64_t waiting_since_ns; /* for how long the primary has been fit to take over again; or 0
-				    */
+	uint64_t waiting_since_ns; /* when the primary became fit to take over again; or 0 */
 	uint64_t stays_until_ns; /* with the member that the peer asked for */
 	uint32_t switchovers;
 };
@@ -256,6 +254,13 @@ static inline struct service_state *service_state(const struct pe *pe,
 						  const struct service_model *service)
 {
 	return &pe->installed->services[service - pe->installed->model->services];
+}
+
+static inline struct member_state *member_state(const struct pe *pe,
+						const struct service_model *service,
+						const struct member_model *member)
+{
+	return &service_state(pe, service)->members[member - service->members];
 }
 
 static inline struct port_state *port_state(const struct pe *pe, const struct port_model *port)

@@ -9,13 +9,6 @@
 #include "dataplane/usage.h"
 #include "service/health.h"
 
-static const struct member_state *member_state(const struct pe *pe,
-					       const struct service_model *service,
-					       const struct member_model *member)
-{
-	return &service_state(pe, service)->members[member - service->members];
-}
-
 void status_service(const struct pe *pe, const struct service_model *service,
 		    struct service_status *status)
 {

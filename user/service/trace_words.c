@@ -3,14 +3,6 @@
 #include "reports.h"
 #include "service/observers.h"
 
-static const struct {
-	const char *name, *text;
-} drop_words[DROP_COUNT] = {
-#define X(id, name, text) [DROP_##id] = { name, text },
-	DROP_REASONS(X)
-#undef X
-};
-
 static void word_arrival(const struct member_state *member, struct trace_step *step,
 			 struct reason *text)
 {

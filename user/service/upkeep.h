@@ -17,7 +17,7 @@ void aging_tick(struct aging *aging);
 /* Sweeps flushed entries out. `done` may be NULL. */
 void aging_sweep(struct aging *aging, pe_done_fn *done, void *arg);
 
-/* fabric.c */
+/* fabric_macs.c */
 void mac_watch_free(struct mac_watch *watch);
 
 /* flooding.c */

@@ -1,5 +1,4 @@
-/* What a pseudowire's control channel can do, as signaling advertises it (RFC 5085 section 5.3.1).
- */
+/* What a pseudowire's control channel can do, as it is advertised (RFC 5085 section 5.3.1). */
 #pragma once
 
 #include "oam_terms.h"
