@@ -187,7 +187,7 @@ def test_a_damaged_binary_is_reported_with_its_place(files, binary, complaint):
 def test_a_fault_in_a_text_is_reported_with_its_line(files, statement, complaint):
     files.output.write_text("old")
     done = files.run("encode", f"Main {{ /*\n*/\n{statement}\n}}", "-o", files.output, check=False)
-    assert done.returncode == 1 and ": line 3" in done.stderr and complaint in done.stderr
+    assert done.returncode == 1 and re.match(r"/\S+:3: ", done.stderr) and complaint in done.stderr
     assert files.output.read_text() == "old"
 
 

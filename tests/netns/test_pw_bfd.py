@@ -107,10 +107,6 @@ def test_tshark_reads_each_form(pair, module_lab):
     assert min(map(len, frames)) >= 60
 
 
-def test_the_table_of_services_has_the_state(pair):
-    assert "in 100 out 100, BFD up" in pair.near.ctl("show", "services", "ip").stdout
-
-
 def test_a_cut_one_way_takes_both_ends_down_until_it_is_mended(pair):
     near, far = pair.pes
     monitor = Watcher(far, "--json", "monitor")

@@ -1,4 +1,4 @@
-/* The `doctor` command: examines the host, each port, modem and member, and then tells. */
+/* The `doctor` command: examines the host, each port, modem, service and member, and then tells. */
 #include "api/callback.h"
 #include "api/topic.h"
 #include "api/walk.h"
@@ -39,13 +39,29 @@ static void examine_next_member(struct client *client, void *state)
 			topic->examine_member(round->findings, round->api, service, member);
 }
 
+static void examine_next_service(struct client *client, void *state)
+{
+	struct round *round = state;
+	const struct service_model *service =
+		walk_next_service(&round->walk, pe_model(round->api->pe));
+
+	if (!service) {
+		round->walk = (struct model_walk){};
+		reply_in_slices(client, examine_next_member);
+		return;
+	}
+	FOR_EACH_TOPIC (topic, round->api)
+		if (topic->examine_service)
+			topic->examine_service(round->findings, round->api, service);
+}
+
 static void examine_next_modem(struct client *client, void *state)
 {
 	struct round *round = state;
 	const struct modem_model *modem = walk_next_modem(round->modem, pe_model(round->api->pe));
 
 	if (!modem) {
-		reply_in_slices(client, examine_next_member);
+		reply_in_slices(client, examine_next_service);
 		return;
 	}
 	FOR_EACH_TOPIC (topic, round->api)

@@ -27,6 +27,14 @@ struct listing {
 	struct model_walk walk;
 };
 
+const struct evpn_instance *evpn_instance_for(const struct api *api,
+					      const struct service_model *service)
+{
+	return api->evpn && service->tenures[FINDER_EVPN] ?
+		       evpn_instance_named(api->evpn, service->name) :
+		       NULL;
+}
+
 /* Thousands of services may have no EVPN, so those are passed without a search by name. */
 const struct evpn_instance *evpn_walk_next(const struct api *api, struct model_walk *walk,
 					   const char *only)
@@ -35,12 +43,11 @@ const struct evpn_instance *evpn_walk_next(const struct api *api, struct model_w
 	const struct service_model *first;
 	const struct evpn_instance *instance;
 
-	if (!api->evpn || (only && walk->service[0]))
+	if (only && walk->service[0])
 		return NULL;
 	first = only ? model_service(model, only) : walk_next_service(walk, model);
 	FOR_EACH (service, first, only ? 1 : model->services + model->service_count - first) {
-		if (service->tenures[FINDER_EVPN] &&
-		    (instance = evpn_instance_named(api->evpn, service->name))) {
+		if ((instance = evpn_instance_for(api, service))) {
 			walk_enter(walk, service);
 			return instance;
 		}
@@ -163,10 +170,14 @@ static void serve_instances(struct request *request)
 		reply_in_slices(request->client, produce);
 }
 
-static void examine_instance(struct findings *findings, const struct evpn_instance *instance)
+static void examine_instance(struct findings *findings, const struct api *api,
+			     const struct service_model *service)
 {
+	const struct evpn_instance *instance = evpn_instance_for(api, service);
 	struct reason why;
 
+	if (!instance)
+		return;
 	why_instance_is_down(instance, &why);
 	if (why.text[0] && instance->service->enabled)
 		findings_add(findings, instance->trouble ? SEVERITY_ERROR : SEVERITY_WARNING,
@@ -185,14 +196,6 @@ static void examine_instance(struct findings *findings, const struct evpn_instan
 			     instance->counts.refused, instance->service->mac.limit);
 }
 
-static void examine(struct findings *findings, const struct api *api)
-{
-	if (api->evpn)
-		FOR_EACH_INSTANCE (instance, api->evpn)
-			examine_instance(findings, instance);
-	examine_evpn_segments(findings, api);
-}
-
 static const struct command commands[] = {
 	{ "show evpn instances", serve_instances, .parameters = evpn_instance_parameters,
 	  .settings_size = sizeof(struct evpn_selection) },
@@ -204,4 +207,5 @@ static const struct command commands[] = {
 
 const struct topic evpn_topic = { .commands = commands,
 				  .families = evpn_families,
-				  .examine = examine };
+				  .examine = examine_evpn_segments,
+				  .examine_service = examine_instance };

@@ -16,6 +16,9 @@ struct evpn_selection {
 extern const struct parameter evpn_instance_parameters[], evpn_mac_parameters[];
 extern const struct family evpn_families[];
 
+/* NULL for a service without EVPN. */
+const struct evpn_instance *evpn_instance_for(const struct api *api,
+					      const struct service_model *service);
 /* Steps to the next instance that is selected. NULL after the last. */
 const struct evpn_instance *evpn_walk_next(const struct api *api, struct model_walk *walk,
 					   const char *only /* or NULL */);

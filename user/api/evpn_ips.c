@@ -120,13 +120,13 @@ static void examine_proxy(struct findings *findings, const struct evpn_proxy *pr
 			     proxy->installed);
 }
 
-static void examine(struct findings *findings, const struct api *api)
+static void examine(struct findings *findings, const struct api *api,
+		    const struct service_model *service)
 {
-	if (!api->evpn)
-		return;
-	FOR_EACH_INSTANCE (instance, api->evpn)
-		if (instance->proxy)
-			examine_proxy(findings, instance->proxy);
+	const struct evpn_instance *instance = evpn_instance_for(api, service);
+
+	if (instance && instance->proxy)
+		examine_proxy(findings, instance->proxy);
 }
 
 enum quantity {
@@ -209,4 +209,4 @@ static const struct command commands[] = {
 
 const struct topic evpn_proxy_topic = { .commands = commands,
 					.families = families,
-					.examine = examine };
+					.examine_service = examine };

@@ -18,6 +18,8 @@ struct topic {
 				const struct member_status *status, json_t *view);
 
 	void (*examine)(struct findings *findings, const struct api *api);
+	void (*examine_service)(struct findings *findings, const struct api *api,
+				const struct service_model *service);
 	void (*examine_member)(struct findings *findings, const struct api *api,
 			       const struct service_model *service,
 			       const struct member_model *member);

@@ -2,6 +2,8 @@
 #include "cmd/docsis.h"
 
 #include <errno.h>
+#include <inttypes.h>
+#include <string.h>
 
 #include "api/replace.h"
 #include "api/view.h"
@@ -20,6 +22,23 @@ static int read_file(const char *path, size_t limit, char **bytes, size_t *size)
 	return err ? exit_failed("%s: %s", path, files_fault(err).text) : 0;
 }
 
+/* A fault in a text begins with its line, which goes where editors look for it. */
+static void tell_fault(const char *path, const struct reason *why)
+{
+	const char *rest = NULL;
+	struct reason name;
+	uint64_t line;
+
+	reason_set(&name, "%s", path);
+	if (!strncmp(why->text, "line ", strlen("line ")))
+		rest = scan_number(why->text + strlen("line "), UINT32_MAX, &line);
+	if (rest)
+		fprintf(stderr, "%s:%" PRIu64 ": %s\n", name.text, line,
+			rest + strspn(rest, ":, "));
+	else
+		exit_failed("%s: %s", path, why->text);
+}
+
 static struct modem_file *load(const char *path, const struct modem_secret *secret)
 {
 	struct modem_file *file = NULL;
@@ -30,7 +49,7 @@ static struct modem_file *load(const char *path, const struct modem_secret *secr
 	if (read_file(path, MODEM_TEXT_MAX, &content, &size))
 		return NULL;
 	if (modem_file_parse(content, size, secret, &file, &why))
-		exit_failed("%s: %s", path, why.text);
+		tell_fault(path, &why);
 	free(content);
 	return file;
 }

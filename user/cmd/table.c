@@ -39,9 +39,10 @@ void table_write_state(FILE *out, const char *word, bool color)
 	static const struct {
 		const char *word;
 		int code;
-	} colors[] = { { "up", 32 },           { "ok", 32 },      { "down", 31 }, { "error", 31 },
-		       { "warning", 33 },      { "generic", 33 }, { "pass", 32 }, { "fail", 31 },
-		       { "inconclusive", 33 }, { "standby", 33 } };
+	} colors[] = { { "up", 32 },      { "ok", 32 },      { "down", 31 },
+		       { "error", 31 },   { "warning", 33 }, { "generic", 33 },
+		       { "pass", 32 },    { "fail", 31 },    { "inconclusive", 33 },
+		       { "standby", 33 }, { "rejected", 31 } };
 
 	FOR_EACH (known, colors, color ? ARRAY_SIZE(colors) : 0) {
 		if (!strcmp(known->word, word)) {
