@@ -43,7 +43,7 @@ static uint64_t now_ns;
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
-static int send_hello(void *arg UNUSED, const struct ldp_datagram *datagram)
+static int send_hello(void *arg UNUSED, const struct datagram *datagram)
 {
 	struct ldp_hello hello;
 
@@ -125,7 +125,8 @@ static void settle(void)
 static void hear_hello(struct ip_addr source, struct ip_addr destination, struct wire bytes)
 {
 	ldp_receive_datagram(
-		ldp, &(struct ldp_datagram){ source, destination, IFINDEX, LDP_GTSM_TTL, bytes },
+		ldp,
+		&(struct datagram){ source, destination, IFINDEX, LDP_GTSM_TTL, .bytes = bytes },
 		now_ns);
 }
 

@@ -20,7 +20,7 @@ struct ip_addr lsr_ip(const char *text)
 	return address;
 }
 
-static int send_hello(void *arg __attribute__((unused)), const struct ldp_datagram *datagram)
+static int send_hello(void *arg __attribute__((unused)), const struct datagram *datagram)
 {
 	lsr.hellos++;
 	lsr.hello_size = datagram->bytes.left;
@@ -213,8 +213,8 @@ void lsr_pass_with_hellos_s(uint32_t seconds)
 enum hello_drop lsr_datagram(const char *source, const char *destination, uint8_t ttl,
 			     struct wire bytes)
 {
-	struct ldp_datagram datagram = { lsr_ip(source), lsr_ip(destination), CORE_IFINDEX, ttl,
-					 bytes };
+	struct datagram datagram = { lsr_ip(source), lsr_ip(destination), CORE_IFINDEX, ttl,
+				     .bytes = bytes };
 	uint64_t before[HELLO_VERDICTS];
 	enum hello_drop verdict = HELLO_TAKEN;
 

@@ -221,7 +221,7 @@ static bool find_loopback(struct request *request, struct mac_addr *mac)
 	}
 	if (mep)
 		return false;
-	if (settings->target && !mac_parse(settings->target, mac) && is_station_address(mac))
+	if (settings->target && !mac_parse(settings->target, mac) && mac_is_station(mac))
 		return true;
 	reply_fail(
 		request->client,

@@ -72,8 +72,8 @@ void serve_show_loopbacks(struct request *request)
 static int settle_addresses(const struct api *api, const struct loopback_settings *settings,
 			    struct dp_trial *loopback, struct reason *why)
 {
-	if ((settings->has_mac && !is_station_address(&settings->mac)) ||
-	    is_group_address(&settings->source))
+	if ((settings->has_mac && !mac_is_station(&settings->mac)) ||
+	    mac_is_group(&settings->source))
 		return fail(why, -1, "a loopback returns only unicast; give a station's address");
 	if (settings->has_mac || !service_bridges(settings->trial.which.service))
 		return 0;

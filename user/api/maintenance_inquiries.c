@@ -69,7 +69,7 @@ static json_t *view_reply(const struct asking *asking, const struct mac_addr *so
 static void send_echo(void *arg, const struct echo *echo)
 {
 	struct asking *asking = arg;
-	bool duplicate = echo->kind == ECHO_FURTHER && !is_group_address(&asking->target);
+	bool duplicate = echo->kind == ECHO_FURTHER && !mac_is_group(&asking->target);
 	json_t *view;
 
 	if (echo->kind == ECHO_REPLY)

@@ -76,7 +76,7 @@ static int find_target(const struct mep *mep, const char *text, struct oam_targe
 
 	if (text && !mac_parse(text, &target->mac)) {
 		target->remote_mep = remote_mep_at(mep, &target->mac);
-		return is_station_address(&target->mac) ?
+		return mac_is_station(&target->mac) ?
 			       0 :
 			       fail(why, -1, "%s is not the address of one station", text);
 	}

@@ -18,7 +18,7 @@ json_t *view_defects(uint32_t defects)
 
 json_t *view_station(const struct mac_addr *mac)
 {
-	return is_station_address(mac) ? json_string(mac_text(mac).text) : json_null();
+	return mac_is_station(mac) ? json_string(mac_text(mac).text) : json_null();
 }
 
 static json_t *view_point(const struct oam_point *point)

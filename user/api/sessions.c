@@ -75,7 +75,7 @@ static json_t *view_settings(const struct pm_session *session)
 			 session_type_names[model->type], "configured", session->prober != NULL,
 			 "remote_mep", model->remote_mep ? json_integer(model->remote_mep) : NULL,
 			 "mac",
-			 is_station_address(&session->peer) ? mac_text(&session->peer).text : NULL,
+			 mac_is_station(&session->peer) ? mac_text(&session->peer).text : NULL,
 			 "interval_ns", session->prober ? json_integer(model->interval_ns) : NULL,
 			 "priority", model->priority, "bin_seconds", model->bin_s, "thresholds",
 			 view_thresholds(&session->record.thresholds), "histogram_bounds_ns",

@@ -56,6 +56,16 @@ bool mac_equal(const struct mac_addr *a, const struct mac_addr *b)
 	return memcmp(a, b, sizeof(*a)) == 0;
 }
 
+bool mac_is_group(const struct mac_addr *mac)
+{
+	return mac->bytes[0] & 1;
+}
+
+bool mac_is_station(const struct mac_addr *mac)
+{
+	return !mac_is_group(mac) && !mac_equal(mac, &(struct mac_addr){});
+}
+
 int ip_parse(const char *text, struct ip_addr *ip)
 {
 	struct ip_addr parsed = { .family = strchr(text, ':') ? AF_INET6 : AF_INET };
@@ -89,6 +99,18 @@ bool ip_is_host(const struct ip_addr *ip)
 	memcpy(&v6, ip->bytes, sizeof(v6));
 	return !IN6_IS_ADDR_UNSPECIFIED(&v6) && !IN6_IS_ADDR_MULTICAST(&v6) &&
 	       !IN6_IS_ADDR_LOOPBACK(&v6) && !IN6_IS_ADDR_V4MAPPED(&v6);
+}
+
+bool ip_is_link_local(const struct ip_addr *ip)
+{
+	return ip->family == AF_INET6 && ip->bytes[0] == 0xfe && (ip->bytes[1] & 0xc0) == 0x80;
+}
+
+bool ip_is_ipv4_mapped(const struct ip_addr *ip)
+{
+	static const uint8_t start[12] = { [10] = 0xff, 0xff };
+
+	return ip->family == AF_INET6 && !memcmp(ip->bytes, start, sizeof(start));
 }
 
 size_t ip_size(const struct ip_addr *ip)

@@ -25,12 +25,18 @@ struct addr_text {
 int mac_parse(const char *text, struct mac_addr *mac);
 struct addr_text mac_text(const struct mac_addr *mac);
 bool mac_equal(const struct mac_addr *a, const struct mac_addr *b);
+bool mac_is_group(const struct mac_addr *mac);
+/* Neither a group's nor zero. */
+bool mac_is_station(const struct mac_addr *mac);
 
 int ip_parse(const char *text, struct ip_addr *ip);
 struct addr_text ip_text(const struct ip_addr *ip);
 bool ip_equal(const struct ip_addr *a, const struct ip_addr *b);
 /* A host can have it on a link, as it can a link-local one. */
 bool ip_is_host(const struct ip_addr *ip);
+/* These two are false for every IPv4 address. */
+bool ip_is_link_local(const struct ip_addr *ip);
+bool ip_is_ipv4_mapped(const struct ip_addr *ip);
 size_t ip_size(const struct ip_addr *ip);
 /* An IPv4 address as a number in host order, and back. */
 uint32_t ipv4_number(const struct ip_addr *ip);

@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <stdio.h>
 
+#include "service/distinguisher.h"
 #include "service/model_signaling.h"
 
 #define VALUE_BITS 48
@@ -49,20 +50,9 @@ uint64_t bgp_target_of_as(uint32_t as, uint32_t number)
 
 static struct bgp_text text_of(const char *prefix, uint16_t type, uint64_t value)
 {
-	uint32_t administrator = value >> 16;
-	struct ip_addr address = ipv4_of_number(administrator);
 	struct bgp_text out;
 
-	if (type == RD_SHORT_AS)
-		snprintf(out.text, sizeof(out.text), "%s%u:%u", prefix, administrator >> 16,
-			 (uint32_t)value);
-	else if (type == RD_ADDRESS)
-		snprintf(out.text, sizeof(out.text), "%s%s:%u", prefix, ip_text(&address).text,
-			 (uint16_t)value);
-	else if (type == RD_LONG_AS)
-		snprintf(out.text, sizeof(out.text), "%s%u%s:%u", prefix, administrator,
-			 administrator > UINT16_MAX ? "" : "L", (uint16_t)value);
-	else
+	if (!distinguisher_spell(out.text, sizeof(out.text), prefix, type, value))
 		snprintf(out.text, sizeof(out.text), "%04x:%012" PRIx64, type, value & VALUE_MASK);
 	return out;
 }

@@ -228,8 +228,9 @@ int socket_receive(int fd, void *room, size_t size, struct datagram *datagram)
 
 	if (length < 0)
 		return -errno;
-	*datagram =
-		(struct datagram){ .source = socket_address(&from.any), .bytes = { room, length } };
+	*datagram = (struct datagram){ .source = socket_address(&from.any),
+				       .bytes = { room, length },
+				       .source_port = ntohs(from.v4.sin_port) };
 	for (struct cmsghdr *control = CMSG_FIRSTHDR(&message); control;
 	     control = CMSG_NXTHDR(&message, control))
 		take_control(control, datagram);

@@ -12,6 +12,7 @@ struct datagram {
 	uint32_t ifindex;
 	uint8_t ttl;
 	struct wire bytes;
+	uint16_t source_port;
 };
 
 /* These return a descriptor, or a negative errno. */
@@ -34,7 +35,7 @@ int socket_listen(int fd);
 int socket_join_group(int fd, const struct ip_addr *group, uint32_t ifindex);
 /* TCP MD5 (RFC 2385). An empty password removes the one before. */
 int socket_set_password(int fd, const struct ip_addr *remote, const char *password);
-/* Its `ttl` is not used. */
+/* Its `ttl` and `source_port` are not used. A source without a family is left to the kernel. */
 int socket_send(int fd, const struct datagram *datagram, uint16_t port);
 int socket_receive(int fd, void *room, size_t size, struct datagram *datagram);
 

@@ -4,8 +4,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "base/clock.h"
+#include "base/deadline.h"
 #include "base/list.h"
-#include "base/timer.h"
 #include "l2tp/sockets.h"
 #include "l2tp/state.h"
 #include "service/signaling.h"
@@ -14,8 +15,7 @@ struct runner {
 	struct pe *pe;
 	struct l2tp_speaker *speaker;
 	struct l2tp_sockets *sockets;
-	struct event *timer;
-	uint64_t due_ns;
+	struct deadline deadline;
 	uint32_t swept_peers; /* how many there were when unused sockets were last closed */
 };
 
@@ -31,12 +31,8 @@ static void draw(void *arg __attribute__((unused)), void *bytes, size_t size)
 
 static void tick_at(void *arg, uint64_t when_ns)
 {
-	struct runner *runner = arg;
-
-	if (when_ns >= runner->due_ns)
-		return;
-	runner->due_ns = when_ns;
-	timer_set(runner->timer, when_ns, clock_now_ns());
+	if (when_ns != L2TP_NEVER)
+		deadline_by(&((struct runner *)arg)->deadline, when_ns ?: clock_now_ns());
 }
 
 static void bound(void *arg, uint32_t member, const struct l2tp_agreement *agreement)
@@ -65,13 +61,11 @@ static void take_datagram(void *arg, const struct l2tp_datagram *datagram)
 	l2tp_receive(((struct runner *)arg)->speaker, datagram, clock_now_ns());
 }
 
-static void tick(evutil_socket_t fd __attribute__((unused)), short what __attribute__((unused)),
-		 void *arg)
+static void tick(void *arg)
 {
 	struct runner *runner = arg;
 	struct l2tp_speaker *speaker = runner->speaker;
 
-	runner->due_ns = L2TP_NEVER;
 	tick_at(runner, l2tp_tick(speaker, clock_now_ns()));
 	if (runner->swept_peers == HASH_COUNT(speaker->peers))
 		return;
@@ -114,8 +108,7 @@ static struct l2tp_settings settings_of(const struct model *model, const struct 
 					  .hello_s = l2tp->hello_s,
 					  .timing = { l2tp->retransmit_ms, l2tp->retries } };
 
-	wire_u32(&(struct wire){ address->bytes + (address->family == AF_INET6 ? 12 : 0), 4 },
-		 &settings.router_id);
+	wire_u32(&(struct wire){ address->bytes + ip_size(address) - 4, 4 }, &settings.router_id);
 	snprintf(settings.host_name, sizeof(settings.host_name), "%s",
 		 l2tp->host_name ?: ip_text(address).text);
 	return settings;
@@ -184,11 +177,11 @@ struct l2tp_speaker *l2tp_new(struct pe *pe)
 	static const struct signaler signaler = { .explain = explain };
 	struct runner *runner = mem_alloc(1, sizeof(*runner));
 
-	*runner = (struct runner){ .pe = pe,
-				   .speaker = l2tp_speaker_new(&io, runner),
-				   .sockets = l2tp_sockets_new(pe_loop(pe), take_datagram, runner),
-				   .timer = evtimer_new(pe_loop(pe), tick, runner),
-				   .due_ns = L2TP_NEVER };
+	*runner =
+		(struct runner){ .pe = pe,
+				 .speaker = l2tp_speaker_new(&io, runner),
+				 .sockets = l2tp_sockets_new(pe_loop(pe), take_datagram, runner) };
+	deadline_open(&runner->deadline, pe_loop(pe), tick, runner);
 	pe_add_protocol(pe, &ops, runner);
 	pe_set_l2tp_signaler(pe, &signaler, runner);
 	return runner->speaker;
@@ -200,6 +193,6 @@ void l2tp_free(struct l2tp_speaker *speaker, bool unloading)
 
 	l2tp_speaker_free(speaker, unloading, clock_now_ns());
 	l2tp_sockets_free(runner->sockets);
-	event_free(runner->timer);
+	deadline_close(&runner->deadline);
 	free(runner);
 }

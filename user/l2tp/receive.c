@@ -1,5 +1,4 @@
-/* From a datagram to its connection: who sent it, whether it is authentic, and whether it is due.
- */
+/* From a datagram to its connection: who sent it, and whether it is authentic and due. */
 #include "base/mem.h"
 #include "l2tp/private.h"
 

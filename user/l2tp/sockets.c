@@ -5,21 +5,15 @@
 #include <linux/filter.h>
 #include <netinet/ip.h>
 #include <stdlib.h>
-#include <string.h>
 #include <unistd.h>
 #include <utlist.h>
 
 #include "base/mem.h"
-#include "base/socket_address.h"
+#include "kernel/sockets.h"
 
 #define READS_PER_TURN 64
 #define MAX_IP_HEADER 60
 #define SESSION_ID_SIZE 4
-
-union packet_info {
-	struct cmsghdr header;
-	uint8_t room[CMSG_SPACE(sizeof(struct in6_pktinfo))];
-};
 
 struct inlet {
 	struct l2tp_sockets *sockets;
@@ -69,26 +63,14 @@ static int strip_ip(const struct inlet *inlet, struct wire *bytes)
 static bool read_one(const struct inlet *inlet)
 {
 	uint8_t bytes[MAX_IP_HEADER + SESSION_ID_SIZE + L2TP_MAX_MESSAGE];
-	struct l2tp_datagram datagram = { .path.udp = inlet->udp };
-	union packet_info info = { .room = {} };
-	union socket_address from;
-	struct msghdr header = { .msg_name = &from,
-				 .msg_namelen = sizeof(from),
-				 .msg_iov = &(struct iovec){ bytes, sizeof(bytes) },
-				 .msg_iovlen = 1,
-				 .msg_control = &info,
-				 .msg_controllen = sizeof(info) };
-	ssize_t size = recvmsg(inlet->fd, &header, 0);
-	size_t local_at = inlet->family == AF_INET ? offsetof(struct in_pktinfo, ipi_addr) : 0;
+	struct l2tp_datagram datagram;
+	struct datagram got;
 
-	if (size < 0)
+	if (socket_receive(inlet->fd, bytes, sizeof(bytes), &got))
 		return false;
-	datagram.path.remote = socket_address_ip(&from);
-	datagram.path.local.family = inlet->family;
-	memcpy(datagram.path.local.bytes, info.room + CMSG_LEN(local_at),
-	       ip_size(&datagram.path.local));
-	datagram.port = inlet->udp ? ntohs(from.v4.sin_port) : 0;
-	datagram.bytes = (struct wire){ bytes, size };
+	datagram = (struct l2tp_datagram){ { got.destination, got.source, inlet->udp },
+					   inlet->udp ? got.source_port : 0,
+					   got.bytes };
 	if (post_of(inlet->sockets, &datagram.path) &&
 	    (inlet->udp || !strip_ip(inlet, &datagram.bytes)))
 		inlet->sockets->take(inlet->sockets->arg, &datagram);
@@ -117,23 +99,23 @@ static int set_filter(const struct inlet *inlet, bool open)
 	};
 	const struct sock_fprog program = { ARRAY_SIZE(code), code };
 
-	return setsockopt(inlet->fd, SOL_SOCKET, SO_ATTACH_FILTER, &program, sizeof(program));
+	return setsockopt(inlet->fd, SOL_SOCKET, SO_ATTACH_FILTER, &program, sizeof(program)) ?
+		       -errno :
+		       0;
 }
 
-static int set_option(const struct inlet *inlet, int v4, int v6, int value)
+static int set_up(const struct inlet *inlet, const struct ip_addr *local)
 {
-	return inlet->family == AF_INET ?
-		       setsockopt(inlet->fd, IPPROTO_IP, v4, &value, sizeof(value)) :
-		       setsockopt(inlet->fd, IPPROTO_IPV6, v6, &value, sizeof(value));
-}
+	int fd = inlet->fd, err;
 
-/* The address may be given to the host later. */
-static int bind_udp(const struct inlet *inlet, const struct ip_addr *local)
-{
-	union socket_address address = socket_address_of(local, L2TP_PORT);
-
-	return set_option(inlet, IP_FREEBIND, IPV6_FREEBIND, 1) ?:
-		       bind(inlet->fd, &address.any, sizeof(address));
+	if ((err = set_filter(inlet, inlet->udp)) ||
+	    (err = socket_set_ip(fd, local->family, IP_PKTINFO, IPV6_RECVPKTINFO, 1)) ||
+	    (err = socket_set_ip(fd, local->family, IP_TOS, IPV6_TCLASS, IPTOS_CLASS_CS6)) ||
+	    !inlet->udp)
+		return err;
+	/* The address may be given to the host later. */
+	err = socket_set_ip(fd, local->family, IP_FREEBIND, IPV6_FREEBIND, 1);
+	return err ?: socket_bind(fd, local, L2TP_PORT);
 }
 
 static void open_inlet(struct l2tp_sockets *sockets, struct inlet *inlet,
@@ -143,15 +125,9 @@ static void open_inlet(struct l2tp_sockets *sockets, struct inlet *inlet,
 			udp ? 0 : L2TP_PROTOCOL);
 
 	*inlet = (struct inlet){ sockets, local->family, udp, fd, NULL };
-	if (fd < 0 || set_filter(inlet, udp) ||
-	    set_option(inlet, IP_PKTINFO, IPV6_RECVPKTINFO, 1) ||
-	    set_option(inlet, IP_TOS, IPV6_TCLASS, IPTOS_CLASS_CS6) ||
-	    (udp && bind_udp(inlet, local))) {
-		inlet->fd = -errno;
-		if (fd >= 0)
-			close(fd);
+	inlet->fd = fd < 0 ? -errno : socket_unless_failed(fd, set_up(inlet, local));
+	if (inlet->fd < 0)
 		return;
-	}
 	inlet->readable = event_new(sockets->loop, fd, EV_READ | EV_PERSIST, read_some, inlet);
 	event_add(inlet->readable, NULL);
 }
@@ -193,38 +169,22 @@ static int listen_at(struct l2tp_sockets *sockets, const struct l2tp_path *path)
 	return post->inlet->fd;
 }
 
-static size_t put_source(union packet_info *info, const struct ip_addr *source)
-{
-	bool v4 = source->family == AF_INET;
-	size_t size = v4 ? sizeof(struct in_pktinfo) : sizeof(struct in6_pktinfo);
-
-	info->header = (struct cmsghdr){ .cmsg_len = CMSG_LEN(size),
-					 .cmsg_level = v4 ? IPPROTO_IP : IPPROTO_IPV6,
-					 .cmsg_type = v4 ? IP_PKTINFO : IPV6_PKTINFO };
-	memcpy(info->room + CMSG_LEN(v4 ? offsetof(struct in_pktinfo, ipi_spec_dst) : 0),
-	       source->bytes, ip_size(source));
-	return CMSG_SPACE(size);
-}
-
 int l2tp_sockets_send(struct l2tp_sockets *sockets, const struct l2tp_datagram *datagram)
 {
 	const struct l2tp_path *path = &datagram->path;
-	struct iovec parts[] = { { (uint8_t[SESSION_ID_SIZE]){}, path->udp ? 0 : SESSION_ID_SIZE },
-				 { (void *)datagram->bytes.at, datagram->bytes.left } };
-	union socket_address to = socket_address_of(&path->remote, datagram->port);
-	union packet_info info = { .room = {} };
-	const struct msghdr header = { .msg_name = &to,
-				       .msg_namelen = sizeof(to),
-				       .msg_iov = parts,
-				       .msg_iovlen = ARRAY_SIZE(parts),
-				       .msg_control = &info,
-				       .msg_controllen = put_source(&info, &path->local) };
-	int fd = listen_at(sockets, path);
+	uint8_t bytes[SESSION_ID_SIZE + L2TP_MAX_DRAFT];
+	struct writer out = WRITER_OF(bytes);
+	int fd = listen_at(sockets, path), err;
 
 	if (fd < 0)
 		return fd;
+	put_zeros(&out, path->udp ? 0 : SESSION_ID_SIZE);
+	put_bytes(&out, datagram->bytes.at, datagram->bytes.left);
+	err = socket_send(
+		fd, &(struct datagram){ path->local, path->remote, .bytes = { bytes, out.used } },
+		datagram->port);
 	/* A full buffer is a loss like any other. */
-	return sendmsg(fd, &header, 0) < 0 && errno != EAGAIN && errno != ENOBUFS ? -errno : 0;
+	return err == -EAGAIN || err == -ENOBUFS ? 0 : err;
 }
 
 void l2tp_sockets_keep(struct l2tp_sockets *sockets, const struct l2tp_path *path)

@@ -7,7 +7,7 @@
 /* A Hello on its way in. */
 struct arrival {
 	struct ldp *ldp;
-	const struct ldp_datagram *datagram;
+	const struct datagram *datagram;
 	uint32_t family;
 	struct adjacency adjacency;
 	struct ldp_target *target;
@@ -54,7 +54,7 @@ static struct adjacency *same_adjacency(const struct arrival *arrival)
 
 static enum hello_drop place_on_link(struct arrival *arrival)
 {
-	const struct ldp_datagram *datagram = arrival->datagram;
+	const struct datagram *datagram = arrival->datagram;
 	struct ip_addr group = ldp_all_routers(arrival->family);
 
 	if (!interface_find(arrival->ldp, datagram->ifindex, arrival->family))
@@ -63,7 +63,7 @@ static enum hello_drop place_on_link(struct arrival *arrival)
 		return HELLO_BAD_ADDRESS;
 	/* RFC 7552 section 5.1 */
 	if (arrival->family == AF_INET6 &&
-	    (datagram->ttl != LDP_GTSM_TTL || !ldp_is_link_local(&datagram->source)))
+	    (datagram->ttl != LDP_GTSM_TTL || !ip_is_link_local(&datagram->source)))
 		return HELLO_BAD_ADDRESS;
 	arrival->adjacency.ifindex = datagram->ifindex;
 	arrival->adjacency.address = datagram->source;
@@ -228,7 +228,7 @@ static void take(struct arrival *arrival)
 
 static enum hello_drop admit(struct arrival *arrival)
 {
-	const struct ldp_datagram *datagram = arrival->datagram;
+	const struct datagram *datagram = arrival->datagram;
 	struct ldp_hello *hello = &arrival->adjacency.hello;
 	enum hello_drop drop;
 
@@ -260,7 +260,7 @@ static void refuse_preference(const struct arrival *arrival)
 	ldp_targets_changed(peer->ldp);
 }
 
-void ldp_receive_datagram(struct ldp *ldp, const struct ldp_datagram *datagram, uint64_t now_ns)
+void ldp_receive_datagram(struct ldp *ldp, const struct datagram *datagram, uint64_t now_ns)
 {
 	struct arrival arrival = { ldp, datagram, .family = datagram->source.family };
 	enum hello_drop drop;

@@ -3,7 +3,6 @@
 
 #include "ldp/codec.h"
 
-#define HELLO_HOLD_INFINITE 0xffff
 #define HELLO_MAX_SIZE 64 /* of ours */
 
 /* The TR field of the Dual-Stack capability. */

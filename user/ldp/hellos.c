@@ -150,7 +150,7 @@ static uint64_t interval_ns(const struct ldp *ldp, const struct ldp_target *targ
 	return target && !target->peer ? MIN(interval, SEARCH_INTERVAL_NS) : interval;
 }
 
-static void send_hello(struct ldp *ldp, struct ldp_datagram datagram, struct hello_timer *timer,
+static void send_hello(struct ldp *ldp, struct datagram datagram, struct hello_timer *timer,
 		       uint64_t interval)
 {
 	uint32_t family = datagram.destination.family;
@@ -185,9 +185,9 @@ static void send_hello(struct ldp *ldp, struct ldp_datagram datagram, struct hel
 static void greet_link(struct ldp *ldp, struct ldp_interface *interface)
 {
 	const struct ldp_link *link = &interface->link;
-	struct ldp_datagram datagram = { .source = link->source,
-					 .destination = ldp_all_routers(link->family),
-					 .ifindex = link->ifindex };
+	struct datagram datagram = { .source = link->source,
+				     .destination = ldp_all_routers(link->family),
+				     .ifindex = link->ifindex };
 
 	send_hello(ldp, datagram, &interface->hellos, interval_ns(ldp, NULL, link->ifindex));
 }
@@ -195,7 +195,7 @@ static void greet_link(struct ldp *ldp, struct ldp_interface *interface)
 static void greet_target(struct ldp *ldp, struct ldp_target *target)
 {
 	const struct ip_addr *transport = ldp_transport(ldp, target->address.family);
-	struct ldp_datagram datagram = { .destination = target->address };
+	struct datagram datagram = { .destination = target->address };
 
 	if (transport)
 		datagram.source = target->asks_router_id ? ldp->model->router_id : *transport;

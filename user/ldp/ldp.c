@@ -2,21 +2,19 @@
 #include "ldp/ldp.h"
 
 #include <errno.h>
-#include <event2/event.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/log.h"
+#include "base/timer.h"
 #include "ldp/listener.h"
 #include "ldp/sockets.h"
 #include "ldp/state.h"
 #include "ldp/survey.h"
 #include "service/signaling.h"
 
-#define NS_PER_US 1000
-#define US_PER_S 1000000
-#define RESURVEY_AFTER_CHANGE_US 10000 /* changes of links come in bursts */
-#define RESURVEY_AFTER_FAILURE_US US_PER_S
+#define RESURVEY_AFTER_CHANGE_NS (10 * NS_PER_MS) /* changes of links come in bursts */
+#define RESURVEY_AFTER_FAILURE_NS NS_PER_S
 
 struct runner {
 	struct pe *pe;
@@ -28,12 +26,7 @@ struct runner {
 	struct survey survey;
 };
 
-static void run_in(struct event *timer, uint64_t us)
-{
-	event_add(timer, &(struct timeval){ .tv_sec = us / US_PER_S, .tv_usec = us % US_PER_S });
-}
-
-static int send_hello(void *arg, const struct ldp_datagram *datagram)
+static int send_hello(void *arg, const struct datagram *datagram)
 {
 	struct runner *runner = arg;
 	struct ldp_listener *listener =
@@ -65,10 +58,9 @@ static int expect_password(void *arg, const struct ip_addr *remote, const char *
 static void tick_at(void *arg, uint64_t when_ns)
 {
 	struct runner *runner = arg;
-	uint64_t now_ns = clock_now_ns();
 
 	event_base_update_cache_time(runner->connections.loop);
-	run_in(runner->tick, when_ns > now_ns ? (when_ns - now_ns) / NS_PER_US + 1 : 0);
+	timer_set(runner->tick, when_ns, clock_now_ns());
 }
 
 static void labels_changed(void *arg)
@@ -152,7 +144,7 @@ static void follow_host(struct runner *runner)
 	for (size_t i = 0; i < FAMILIES; i++)
 		done &= tend_family(runner, i);
 	if (!done)
-		run_in(runner->resurvey, RESURVEY_AFTER_FAILURE_US);
+		timer_set(runner->resurvey, RESURVEY_AFTER_FAILURE_NS, 0);
 }
 
 static void resurvey(evutil_socket_t fd __attribute__((unused)), short what __attribute__((unused)),
@@ -166,7 +158,7 @@ static void links_changed(void *arg)
 	struct runner *runner = arg;
 
 	if (runner->ldp->config->given && !evtimer_pending(runner->resurvey, NULL))
-		run_in(runner->resurvey, RESURVEY_AFTER_CHANGE_US);
+		timer_set(runner->resurvey, RESURVEY_AFTER_CHANGE_NS, 0);
 }
 
 static void installed(void *arg)

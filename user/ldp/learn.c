@@ -29,7 +29,7 @@ enum ldp_status learn_addresses(struct ldp_peer *peer, const struct ldp_message 
 		struct ldp_prefix host = ldp_host_prefix(&address);
 
 		bindings_remove(&peer->addresses, &host);
-		if (message->type == LDP_ADDRESS && !ldp_is_ipv4_mapped(&address) &&
+		if (message->type == LDP_ADDRESS && !ip_is_ipv4_mapped(&address) &&
 		    has_room(peer, &peer->addresses, MAX_PEER_ADDRESSES))
 			bindings_put(&peer->addresses, &host, 0);
 	}
@@ -56,7 +56,7 @@ static void map(struct ldp_peer *peer, const struct ldp_prefix *prefix, uint32_t
 	bool needed = bindings_find(&ldp->destinations, prefix);
 
 	/* RFC 7552 section 7.2 */
-	if (ldp_is_link_local(&prefix->address) || ldp_is_ipv4_mapped(&prefix->address))
+	if (ip_is_link_local(&prefix->address) || ip_is_ipv4_mapped(&prefix->address))
 		return;
 	if (!old && !needed && !has_room(peer, &peer->labels, ldp->config->max_bindings)) {
 		let_go(peer, prefix, label);

@@ -12,6 +12,8 @@
 #include "ldp/sockets.h"
 
 #define HELLOS_PER_TURN 64
+/* A socket may join only a few groups. What any has joined reaches the one for Hellos. */
+#define JOINS_PER_SOCKET 16
 
 struct ldp_listener {
 	struct ldp *ldp;
@@ -27,10 +29,10 @@ static void read_hellos(evutil_socket_t fd, short what __attribute__((unused)), 
 {
 	struct ldp_listener *listener = arg;
 	uint8_t room[LDP_PDU_PREAMBLE + LDP_MAX_PDU];
-	struct ldp_datagram datagram;
+	struct datagram datagram;
 
 	for (uint32_t i = 0; i < HELLOS_PER_TURN; i++) {
-		if (socket_receive_datagram(fd, room, sizeof(room), &datagram))
+		if (socket_receive(fd, room, sizeof(room), &datagram))
 			return;
 		ldp_receive_datagram(listener->ldp, &datagram, clock_now_ns());
 	}
@@ -106,7 +108,7 @@ int ldp_listener_join(struct ldp_listener *listener, const struct ldp_link *link
 		if (link->family != listener->family)
 			continue;
 		if (joined++ % JOINS_PER_SOCKET == 0 &&
-		    (fd = socket_for_joining(link->family)) >= 0)
+		    (fd = socket_open(link->family, SOCK_DGRAM)) >= 0)
 			LIST_ADD(joiners) = fd;
 		err = (fd < 0 ? fd : socket_join(fd, link)) ?: err;
 	}
@@ -117,9 +119,9 @@ int ldp_listener_join(struct ldp_listener *listener, const struct ldp_link *link
 	return err;
 }
 
-int ldp_listener_send(struct ldp_listener *listener, const struct ldp_datagram *datagram)
+int ldp_listener_send(struct ldp_listener *listener, const struct datagram *datagram)
 {
-	return socket_send_datagram(listener->hello_fd, datagram);
+	return socket_send(listener->hello_fd, datagram, LDP_PORT);
 }
 
 /* Connections that were made before the key was set must not be taken for ones that showed it. */

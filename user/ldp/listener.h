@@ -13,6 +13,6 @@ void ldp_listener_close(struct ldp_listener *listener);
 /* Hears link Hellos on those of these links that are of its family, and on no others. */
 int ldp_listener_join(struct ldp_listener *listener, const struct ldp_link *links, size_t count);
 /* As in struct ldp_io. */
-int ldp_listener_send(struct ldp_listener *listener, const struct ldp_datagram *datagram);
+int ldp_listener_send(struct ldp_listener *listener, const struct datagram *datagram);
 int ldp_listener_expect_password(struct ldp_listener *listener, const struct ip_addr *remote,
 				 const char *password);

@@ -1,7 +1,5 @@
 #include "ldp/prefix.h"
 
-#include <string.h>
-
 #define BYTES_FOR(bits) (((bits) + 7U) / 8)
 
 struct ldp_prefix ldp_host_prefix(const struct ip_addr *address)
@@ -87,25 +85,7 @@ struct wire ldp_prefix_wildcard(uint32_t family)
 	return (struct wire){ elements[family == AF_INET6], sizeof(elements[0]) };
 }
 
-bool ldp_is_link_local(const struct ip_addr *address)
-{
-	return address->family == AF_INET6 && address->bytes[0] == 0xfe &&
-	       (address->bytes[1] & 0xc0) == 0x80;
-}
-
-bool ldp_is_ipv4_mapped(const struct ip_addr *address)
-{
-	static const uint8_t start[12] = { [10] = 0xff, 0xff };
-
-	return address->family == AF_INET6 && !memcmp(address->bytes, start, sizeof(start));
-}
-
 bool ldp_is_routable(const struct ip_addr *address)
 {
-	uint8_t first = address->bytes[0];
-
-	if (address->family == AF_INET)
-		return first != 0 && first != IN_LOOPBACKNET && first < 224;
-	/* ::/8 holds the unspecified, loopback and IPv4-mapped addresses. */
-	return first != 0 && first != 0xff && !ldp_is_link_local(address);
+	return ip_is_host(address) && !ip_is_link_local(address);
 }

@@ -29,7 +29,5 @@ void ldp_put_prefix(struct writer *writer, const struct ldp_prefix *prefix);
 /* The typed wildcard element for all prefixes of a family. */
 struct wire ldp_prefix_wildcard(uint32_t family);
 
-bool ldp_is_link_local(const struct ip_addr *address);
-bool ldp_is_ipv4_mapped(const struct ip_addr *address);
 /* It could be one end of a session. */
 bool ldp_is_routable(const struct ip_addr *address);

@@ -2,10 +2,8 @@
 #pragma once
 
 #include "ldp/codec.h"
+#include "service/pw_type.h"
 
-#define PW_TYPE_TAGGED 0x0004
-#define PW_TYPE_RAW 0x0005
-#define PW_TYPE_ANY 0x7fff
 #define PW_C_BIT 0x8000
 #define MAC_FLUSH_CUSTOMERS 0x80
 #define MAC_FLUSH_NEGATIVE 0x40

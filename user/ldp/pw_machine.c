@@ -2,9 +2,9 @@
 #include "ldp/pw_machine.h"
 
 #include "base/clock.h"
+#include "service/vccv_types.h"
 
 #define RENEGOTIATION_STEP_NS (5 * NS_PER_S)
-#define CC_TYPE_1 0x01 /* it needs the control word (RFC 5085 section 5.1.1) */
 
 static bool peer_declines_control_word(const struct pw_machine *machine)
 {
@@ -18,7 +18,7 @@ struct pw_terms pw_machine_terms(const struct pw_machine *machine, const struct 
 
 	terms.control_word &= !peer_declines_control_word(machine);
 	if (!terms.control_word) {
-		terms.cc_types &= ~CC_TYPE_1;
+		terms.cc_types &= ~CHANNEL_ACH; /* RFC 5085 section 5.1.1 */
 		terms.cv_types = offer->bare_cv_types;
 	}
 	return terms;

@@ -127,8 +127,7 @@ void pw_member_take_macs(struct pw_member *member, const struct pw_message *mess
 	pe_take_withdrawal(member->signaler->pe, member->slot, &withdrawal);
 }
 
-/* Adds this PE to the path, unless the withdrawal has circled (draft-ietf-l2vpn-vpls-macflush-ld).
- */
+/* Adds this PE to the path, unless it is there (draft-ietf-l2vpn-vpls-macflush-ld). */
 static bool extend_path(struct writer *path, struct wire before, const struct ip_addr *lsr_id)
 {
 	struct ip_addr hop;

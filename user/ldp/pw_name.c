@@ -2,6 +2,8 @@
 
 #include <stdio.h>
 
+#include "service/distinguisher.h"
+
 struct field {
 	uint8_t type;
 	struct wire value;
@@ -84,27 +86,19 @@ static struct field_text hex_text(struct wire value)
 static struct field_text agi_text(struct field agi)
 {
 	struct wire value = agi.value;
-	struct field_text made = {};
-	const char *prefix = "";
-	uint16_t form, small;
-	struct ip_addr address;
-	uint32_t large;
+	struct field_text made;
+	uint64_t number;
+	uint16_t form;
+	bool is_vpls_id;
 
-	if (agi.type != AGI_TYPE_1 || value.left != sizeof(uint64_t) || wire_u16(&value, &form))
+	if (agi.type != AGI_TYPE_1 || wire_u64(&value, &number) || value.left)
 		return hex_text(agi.value);
-	if ((form & 0xff) == VPLS_ID_SUBTYPE) {
-		prefix = VPLS_ID_PREFIX;
-		form >>= 8;
-	}
-	if (form == RD_SHORT_AS && !wire_u16(&value, &small) && !wire_u32(&value, &large))
-		snprintf(made.text, sizeof(made.text), "%s%u:%u", prefix, small, large);
-	else if (form == RD_ADDRESS && !ldp_read_address(&value, AF_INET, &address) &&
-		 !wire_u16(&value, &small))
-		snprintf(made.text, sizeof(made.text), "%s%s:%u", prefix, ip_text(&address).text,
-			 small);
-	else if (form == RD_LONG_AS && !wire_u32(&value, &large) && !wire_u16(&value, &small))
-		snprintf(made.text, sizeof(made.text), "%s%u:%u", prefix, large, small);
-	return made.text[0] ? made : hex_text(agi.value);
+	form = number >> 48;
+	is_vpls_id = (form & 0xff) == VPLS_ID_SUBTYPE;
+	if (!distinguisher_spell(made.text, sizeof(made.text), is_vpls_id ? VPLS_ID_PREFIX : "",
+				 is_vpls_id ? form >> 8 : form, number))
+		return hex_text(agi.value);
+	return made;
 }
 
 /* A type 1 AII too small to be anyone's address reads better as a number. */

@@ -1,5 +1,4 @@
 /* Gives each LDP peer a pseudowire table, and finds the table for each address. */
-#include <event2/event.h>
 #include <sys/param.h>
 #include <utlist.h>
 
@@ -8,7 +7,6 @@
 
 /* Of a link neighbor that the model does not name. The rest are asked for when they are needed. */
 #define MAX_STRANGERS_MAPPINGS 256
-#define NS_PER_US 1000
 
 static void offer(void *owner, struct pw_offer *made, struct pw_offer_room *room)
 {
@@ -41,28 +39,12 @@ static void wake(void *arg)
 	ldp_peer_want_to_send(((struct pw_neighbor *)arg)->peer);
 }
 
-static void set_timer(struct pw_neighbor *neighbor, uint64_t now_ns)
-{
-	uint64_t due_ns = neighbor->table.deadline_ns, left_ns = MAX(due_ns, now_ns) - now_ns;
-	struct timeval left = { .tv_sec = (time_t)(left_ns / NS_PER_S),
-				.tv_usec = (suseconds_t)(left_ns % NS_PER_S / NS_PER_US) };
-
-	if (!due_ns || due_ns == neighbor->timer_ns)
-		return;
-	neighbor->timer_ns = due_ns;
-	evtimer_add(neighbor->timer, &left);
-}
-
-static void expire(evutil_socket_t fd, short what, void *arg)
+static void expire(void *arg)
 {
 	struct pw_neighbor *neighbor = arg;
-	uint64_t now_ns = clock_now_ns();
 
-	(void)fd;
-	(void)what;
-	neighbor->timer_ns = 0;
-	pw_table_expire(&neighbor->table, now_ns);
-	set_timer(neighbor, now_ns);
+	pw_table_expire(&neighbor->table, clock_now_ns());
+	deadline_by(&neighbor->deadline, neighbor->table.deadline_ns);
 }
 
 void pw_neighbor_configure(struct pw_neighbor *neighbor)
@@ -90,8 +72,8 @@ static struct pw_neighbor *neighbor_new(struct pw_signaler *signaler, struct ldp
 		.peer = peer,
 		.serial = ++signaler->serials,
 		.table = { .ops = &ops, .arg = neighbor },
-		.timer = evtimer_new(pe_loop(signaler->pe), expire, neighbor),
 	};
+	deadline_open(&neighbor->deadline, pe_loop(signaler->pe), expire, neighbor);
 	DL_APPEND(signaler->neighbors, neighbor);
 	*ldp_peer_data(peer) = neighbor;
 	return neighbor;
@@ -102,7 +84,7 @@ void pw_neighbor_free(struct pw_neighbor *neighbor)
 	*ldp_peer_data(neighbor->peer) = NULL;
 	DL_DELETE(neighbor->signaler->neighbors, neighbor);
 	pw_table_clear(&neighbor->table);
-	event_free(neighbor->timer);
+	deadline_close(&neighbor->deadline);
 	free(neighbor);
 }
 
@@ -209,11 +191,10 @@ static enum ldp_status receive(void *arg, struct ldp_peer *peer, const struct ld
 static bool produce(void *arg, struct ldp_peer *peer)
 {
 	struct pw_neighbor *neighbor = neighbor_of(peer);
-	uint64_t now_ns = clock_now_ns();
-	bool produced = pw_table_produce(&neighbor->table, now_ns);
+	bool produced = pw_table_produce(&neighbor->table, clock_now_ns());
 
 	(void)arg;
-	set_timer(neighbor, now_ns);
+	deadline_by(&neighbor->deadline, neighbor->table.deadline_ns);
 	return produced;
 }
 

@@ -4,7 +4,6 @@
 #include "ldp/pw_parameters.h"
 #include "ldp/pw_path.h"
 
-#define FIRST_UNRESERVED_LABEL 16
 #define ATTACHMENT_IDENTIFIERS 3
 
 int pw_read_field(struct wire *wire, uint8_t *type, struct wire *value)
@@ -116,7 +115,7 @@ static enum ldp_status finish_mapping(struct pw_message *message)
 		return STATUS_UNKNOWN_FEC;
 	if (message->terms.label == LDP_NO_LABEL)
 		return STATUS_MISSING_PARAMETERS;
-	if (message->terms.label < FIRST_UNRESERVED_LABEL)
+	if (message->terms.label < MIN_LABEL)
 		return STATUS_MALFORMED_TLV;
 	return pw_read_parameters(message->parameters, &message->terms);
 }

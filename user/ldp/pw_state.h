@@ -1,6 +1,7 @@
 /* What the files between the pseudowire tables, LDP and the PE share. */
 #pragma once
 
+#include "base/deadline.h"
 #include "ldp/peer.h"
 #include "ldp/pw_signaler.h"
 #include "ldp/pw_table.h"
@@ -12,8 +13,7 @@ struct pw_neighbor {
 	struct ldp_peer *peer;
 	uint64_t serial;
 	struct pw_table table;
-	struct event *timer;
-	uint64_t timer_ns; /* when that is set for, or 0 */
+	struct deadline deadline;
 	bool congested; /* its latest MAC withdrawal found no room */
 	struct pw_neighbor *prev, *next;
 };
@@ -62,11 +62,6 @@ static inline const struct pseudowire_model *pw_model_of(const struct pw_member 
 static inline const struct pw_mapping *pw_mapping_of(const struct pw_member *member)
 {
 	return member->entry ? member->entry->machine.theirs : NULL;
-}
-
-static inline uint16_t pw_type_of(const struct pseudowire_model *model)
-{
-	return model->mode == PW_TAGGED ? PW_TYPE_TAGGED : PW_TYPE_RAW;
 }
 
 /* pw_neighbor.c */

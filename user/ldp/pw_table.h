@@ -51,8 +51,8 @@ struct pw_table {
 	struct pw_entry *entries, *queue;
 	uint32_t claimed, coming;
 	uint64_t serials;
-	uint64_t
-		discarded; /* mappings that were not kept; pseudowires added later ask for theirs */
+	/* Mappings that were not kept. Pseudowires that are added later then ask for theirs. */
+	uint64_t discarded;
 	struct pw_letter *letters; /* MAC withdrawals that wait to be sent */
 	size_t letter_bytes;
 	uint16_t ends[2]; /* for each element, the PW type that End-of-LIB is due for; or 0 */

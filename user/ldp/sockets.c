@@ -23,11 +23,6 @@ int socket_for_listening(uint32_t family)
 	return fd < 0 ? fd : socket_unless_failed(fd, socket_listen(fd));
 }
 
-int socket_for_joining(uint32_t family)
-{
-	return socket_open(family, SOCK_DGRAM);
-}
-
 int socket_join(int fd, const struct ldp_link *link)
 {
 	struct ip_addr routers = ldp_all_routers(link->family);
@@ -39,27 +34,4 @@ int socket_require_gtsm(int fd, bool required)
 {
 	return socket_set_ip(fd, socket_local_address(fd).family, IP_MINTTL, IPV6_MINHOPCOUNT,
 			     required ? LDP_GTSM_TTL : 0);
-}
-
-int socket_send_datagram(int fd, const struct ldp_datagram *datagram)
-{
-	return socket_send(fd,
-			   &(struct datagram){ .source = datagram->source,
-					       .destination = datagram->destination,
-					       .ifindex = datagram->ifindex,
-					       .bytes = datagram->bytes },
-			   LDP_PORT);
-}
-
-int socket_receive_datagram(int fd, void *room, size_t size, struct ldp_datagram *datagram)
-{
-	struct datagram got = {};
-	int err = socket_receive(fd, room, size, &got);
-
-	*datagram = (struct ldp_datagram){ .source = got.source,
-					   .destination = got.destination,
-					   .ifindex = got.ifindex,
-					   .ttl = got.ttl,
-					   .bytes = got.bytes };
-	return err;
 }

@@ -8,12 +8,6 @@
 int socket_for_hellos(uint32_t family);
 int socket_for_listening(uint32_t family);
 
-/* A socket may join only a few groups. What any has joined reaches the one for Hellos. */
-#define JOINS_PER_SOCKET 16
-int socket_for_joining(uint32_t family);
-
 /* These return 0, or a negative errno. */
 int socket_join(int fd, const struct ldp_link *link);
 int socket_require_gtsm(int fd, bool required);
-int socket_send_datagram(int fd, const struct ldp_datagram *datagram);
-int socket_receive_datagram(int fd, void *room, size_t size, struct ldp_datagram *datagram);

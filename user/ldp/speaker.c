@@ -141,7 +141,7 @@ void ldp_set_addresses(struct ldp *ldp, const struct ip_addr *addresses, size_t 
 	FOR_EACH (address, addresses, count < MAX_OWN_ADDRESSES ? count : MAX_OWN_ADDRESSES) {
 		struct ldp_prefix host = ldp_host_prefix(address);
 
-		if (!ldp_is_ipv4_mapped(address))
+		if (!ip_is_ipv4_mapped(address))
 			bindings_put(&ldp->addresses, &host, 0);
 	}
 	FOR_EACH_HASHED (peer, ldp->peers)

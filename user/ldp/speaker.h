@@ -1,9 +1,9 @@
-/* All of LDP but its sockets: it takes bytes and the time, and asks `struct ldp_io` for the rest.
- */
+/* All of LDP but its sockets: it takes bytes and the time, and leaves the rest to its ldp_io. */
 #pragma once
 
 #include <net/if.h>
 
+#include "kernel/sockets.h"
 #include "ldp/peer.h"
 #include "service/model.h"
 
@@ -13,21 +13,13 @@
 struct evbuffer;
 struct ldp_session;
 
-struct ldp_datagram {
-	struct ip_addr source; /* in one that is sent, AF_UNSPEC leaves it to the kernel */
-	struct ip_addr destination;
-	uint32_t ifindex;
-	uint8_t ttl;
-	struct wire bytes;
-};
-
 struct ldp_ends {
 	struct ip_addr local, remote;
 };
 
 /* Those that return an int return 0 or a negative errno. A password is empty for none. */
 struct ldp_io {
-	int (*send_hello)(void *arg, const struct ldp_datagram *datagram);
+	int (*send_hello)(void *arg, const struct datagram *datagram);
 	/* On success, ldp_session_connected() or ldp_session_lost() follows. */
 	int (*connect)(void *arg, struct ldp_session *session, const struct ldp_ends *ends,
 		       const char *password, void **socket);
@@ -70,7 +62,7 @@ void ldp_begin_holding(struct ldp *ldp);
 uint64_t ldp_tick(struct ldp *ldp, uint64_t now_ns);
 
 struct ip_addr ldp_all_routers(uint32_t family);
-void ldp_receive_datagram(struct ldp *ldp, const struct ldp_datagram *datagram, uint64_t now_ns);
+void ldp_receive_datagram(struct ldp *ldp, const struct datagram *datagram, uint64_t now_ns);
 
 /* The owner of a session's socket frees the session, once it has ended. */
 struct ldp_session *ldp_accept(struct ldp *ldp, void *socket, const struct ldp_ends *ends,

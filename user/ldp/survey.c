@@ -6,7 +6,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/socket_address.h"
 #include "kernel/link.h"
 #include "ldp/prefix.h"
 
@@ -41,7 +40,7 @@ static void add_link(struct survey *survey, const struct link *link, const struc
 	struct ldp_link new = { .ifindex = link->ifindex, .family = address->family };
 
 	if (!link->admin_up || !link->carrier ||
-	    (address->family == AF_INET6 && !ldp_is_link_local(address)))
+	    (address->family == AF_INET6 && !ip_is_link_local(address)))
 		return;
 	FOR_EACH (old, survey->links.items, survey->links.count)
 		if (old->ifindex == new.ifindex && old->family == new.family)
@@ -52,19 +51,12 @@ static void add_link(struct survey *survey, const struct link *link, const struc
 	LIST_ADD(survey->links) = new;
 }
 
-static struct ip_addr ip_of(const struct sockaddr *address)
-{
-	if (!address || (address->sa_family != AF_INET && address->sa_family != AF_INET6))
-		return (struct ip_addr){};
-	return socket_address_ip((const union socket_address *)address);
-}
-
 static void take_rank(const struct kernel *kernel, const struct ldp_model *config,
 		      const struct ifaddrs *all, enum rank rank, struct survey *survey)
 {
 	for (const struct ifaddrs *entry = all; entry; entry = entry->ifa_next) {
-		struct ip_addr address = ip_of(entry->ifa_addr);
-		bool is_link_local = ldp_is_link_local(&address);
+		struct ip_addr address = socket_address(entry->ifa_addr);
+		bool is_link_local = ip_is_link_local(&address);
 		const struct link *link;
 
 		if (!address.family || !(is_link_local || ldp_is_routable(&address)))

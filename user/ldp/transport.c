@@ -24,7 +24,7 @@ static uint32_t claim_of(const struct ldp_peer *peer, const struct ip_addr *next
 		return 3;
 	if (is_destination)
 		return 2;
-	return peer->phase == PEER_RESTARTING || (peer->configured && !ldp_is_link_local(next_hop));
+	return peer->phase == PEER_RESTARTING || (peer->configured && !ip_is_link_local(next_hop));
 }
 
 static const struct ldp_peer *peer_at_hop(const struct ldp *ldp, const struct ldp_peer *far,

@@ -44,7 +44,7 @@ static void explain_remotes(const struct continuity *cc, enum defect defect, str
 			   who.text);
 	else if (defect == DEFECT_REMOTE_CCM)
 		reason_set(why, "no valid CCM from %s %s", who.text,
-			   is_station_address(&remote->record->mac) ?
+			   mac_is_station(&remote->record->mac) ?
 				   "for 3.5 intervals" :
 				   "yet; compare level, VLAN and remote-meps at both ends");
 	else if (remote->record->status.interface > INTERFACE_UP)

@@ -48,7 +48,7 @@ enum drop inquiries_receive(struct mep *mep, const struct dp_punt *punt, const s
 {
 	struct inquiry *inquiry;
 
-	if (is_group_address(&pdu->destination))
+	if (mac_is_group(&pdu->destination))
 		return DROP_UNWANTED_OAM;
 	DL_FOREACH (mep->inquiries, inquiry) {
 		enum drop why = inquiry->ops->reply_opcode == pdu->opcode ?

@@ -29,7 +29,7 @@ int ltm_read(const struct pdu *pdu, struct ltm *ltm)
 			     .tlvs = tlvs };
 	if (wire_u32(&fixed, &ltm->transaction) || wire_u8(&fixed, &ltm->ttl) ||
 	    read_mac(&fixed, &ltm->original) || read_mac(&fixed, &ltm->target) ||
-	    !is_station_address(&ltm->original) || is_group_address(&ltm->target))
+	    !mac_is_station(&ltm->original) || mac_is_group(&ltm->target))
 		return -EBADMSG;
 	while (tlv_next(&tlvs, &tlv))
 		if (tlv.type == TLV_LTM_EGRESS_ID && read_egress_id(&tlv.value, &ltm->egress_id))

@@ -36,7 +36,7 @@ struct mep {
 	uint32_t down_for; /* the defects that hold its member down */
 	uint64_t log_window_ns; /* when the present ration of log lines began */
 	uint32_t logged;
-	struct stream *ccms, *client_signals[FACINGS];
+	struct repeater *ccms, *client_signals[FACINGS];
 	struct inquiry *inquiries;
 	struct pm_mep *pm; /* performance monitoring's own */
 };

@@ -39,7 +39,7 @@ static void remote_changed(void *mep, const struct remote_mep *remote)
 	const struct remote_record *record = remote->record;
 	struct notice notice = { NOTICE_REMOTE_MEP, .up = record->state == REMOTE_UP,
 				 .remote_mep = remote->id,
-				 .mac = is_station_address(&record->mac) ? &record->mac : NULL };
+				 .mac = mac_is_station(&record->mac) ? &record->mac : NULL };
 	struct reason what;
 
 	if (record->state == REMOTE_WAITING)

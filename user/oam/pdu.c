@@ -21,16 +21,6 @@ struct mac_addr class_2_group(uint32_t level)
 	return class_1_group(OAM_LEVELS | level);
 }
 
-bool is_group_address(const struct mac_addr *mac)
-{
-	return mac->bytes[0] & 1;
-}
-
-bool is_station_address(const struct mac_addr *mac)
-{
-	return !is_group_address(mac) && !mac_equal(mac, &(struct mac_addr){});
-}
-
 /* The programs have matched the tags with the point's, so anything else here is one. */
 static int skip_to_header(struct wire *rest)
 {
@@ -76,7 +66,7 @@ int pdu_read(struct wire frame, struct pdu *pdu)
 	uint8_t first, tlv_offset;
 
 	if (wire_bytes(&rest, &pdu->destination, ETH_ALEN) ||
-	    wire_bytes(&rest, &pdu->source, ETH_ALEN) || !is_station_address(&pdu->source) ||
+	    wire_bytes(&rest, &pdu->source, ETH_ALEN) || !mac_is_station(&pdu->source) ||
 	    skip_to_header(&rest))
 		return -EBADMSG;
 	pdu->at = frame.left - rest.left;

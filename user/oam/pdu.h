@@ -8,7 +8,6 @@
 #define PDU_HEADER_LEN 4
 #define LOOPBACK_FIXED_LEN 4 /* the transaction identifier */
 #define PDU_MIN_SIZE 64
-#define PDU_MAX_SIZE 9600
 
 enum opcode {
 	OPCODE_CCM = 1,
@@ -83,6 +82,3 @@ void pdu_reflect(struct writer *writer, const struct pdu *request, const struct 
 /* 802.1Q tables 8-18 and 8-19: class 1 is for all but linktrace. */
 struct mac_addr class_1_group(uint32_t level);
 struct mac_addr class_2_group(uint32_t level);
-bool is_group_address(const struct mac_addr *mac);
-/* Neither a group's nor zero. */
-bool is_station_address(const struct mac_addr *mac);

@@ -61,7 +61,7 @@ static void send_due(struct ping *ping, uint64_t now)
 /* Returns when the oldest message that is still open times out, or NEVER_NS. */
 static uint64_t settle(struct ping *ping, uint64_t now)
 {
-	bool one_reply_is_all = !is_group_address(&ping->settings.target);
+	bool one_reply_is_all = !mac_is_group(&ping->settings.target);
 
 	for (; ping->settled < ping->sent; ping->settled++) {
 		const struct message *message = message_at(ping, ping->settled + 1);

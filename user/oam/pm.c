@@ -100,7 +100,7 @@ static bool take(struct mep *mep, const struct dp_punt *punt, const struct pdu *
 	case PM_LMR:
 		fields->received[LEG_BACKWARD] =
 			fields->kind == PM_DMR ? stamp_of(punt->tai_ns) : punt->frames_received;
-		return !is_group_address(&pdu->destination) &&
+		return !mac_is_group(&pdu->destination) &&
 		       probers_receive(mep, &pdu->source, fields, punt->time_ns);
 	default:
 		return answer(mep, punt, pdu, fields);

@@ -12,8 +12,7 @@ struct frame_counters {
 struct frame_ledger {
 	bool started, doubted;
 	struct frame_counters last;
-	/* Frames that passed an LMM or LMR are counted a reply early, and must not be missed later.
-	 */
+	/* Frames that passed an LMM or LMR are counted a reply early, and are not lost later. */
 	uint32_t surplus[ONE_WAY_LEGS];
 };
 
@@ -35,8 +34,8 @@ struct synthetic_ledger {
 struct synthetic_reply {
 	uint32_t count; /* TxFCb */
 	uint64_t received_ns;
-	uint32_t
-		overtaken_by; /* later SLMs that the responder counted between `highest` and this */
+	/* Later SLMs that the responder counted between `highest` and this. */
+	uint32_t overtaken_by;
 };
 
 /*

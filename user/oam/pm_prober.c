@@ -1,12 +1,10 @@
 #include "oam/pm_prober.h"
+#include "base/timer.h"
 
 #include <errno.h>
-#include <event2/event.h>
 #include <stdlib.h>
 #include <sys/param.h>
 #include <utlist.h>
-
-#include "base/clock.h"
 
 /* The rest is left for the far end's own requests, and for CCMs that are not absorbed. */
 #define MAX_PUNTS_PER_S (0.75 * PUNT_RATE)
@@ -49,10 +47,7 @@ int prober_admit(const struct mep *mep, const struct prober_settings *settings, 
 
 static uint64_t stamp_now(void)
 {
-	struct timespec now;
-
-	clock_gettime(CLOCK_TAI, &now);
-	return stamp_of(now.tv_sec * NS_PER_S + now.tv_nsec);
+	return stamp_of(clock_read_ns(CLOCK_TAI));
 }
 
 static void send_probe(struct prober *prober)
@@ -102,13 +97,11 @@ static bool has_more_to_send(const struct prober *prober)
 /* With nothing to wait for, the timer fires at once and ends the test. */
 static void arm(struct prober *prober)
 {
-	uint64_t due_ns = tracker_due_ns(&prober->tracker), now_ns = clock_now_ns(), wait_us = 0;
+	uint64_t due_ns = tracker_due_ns(&prober->tracker);
 
 	if (has_more_to_send(prober))
 		due_ns = MIN(due_ns, prober->next_ns);
-	if (due_ns > now_ns && due_ns != UINT64_MAX)
-		wait_us = howmany(due_ns - now_ns, 1000);
-	event_add(prober->timer, &(struct timeval){ wait_us / 1000000, wait_us % 1000000 });
+	timer_set(prober->timer, due_ns == NEVER_NS ? 0 : due_ns, clock_now_ns());
 }
 
 /* Probes that a busy loop has missed are left out, not bunched. */

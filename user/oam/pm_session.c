@@ -22,11 +22,7 @@
 
 struct bin *pm_session_advance(struct pm_session *session)
 {
-	struct timespec now;
-
-	clock_gettime(CLOCK_REALTIME, &now);
-	return bins_advance(&session->record.bins, clock_now_ns(),
-			    now.tv_sec * NS_PER_S + now.tv_nsec);
+	return bins_advance(&session->record.bins, clock_now_ns(), clock_read_ns(CLOCK_REALTIME));
 }
 
 static void tell_alarm(void *arg, const struct sla_event *event)
@@ -57,7 +53,7 @@ static bool find_peer(struct pm_session *session)
 	if (session->model.remote_mep &&
 	    mep_remote_mac(session->mep, session->model.remote_mep, &mac))
 		session->peer = mac;
-	return is_station_address(&session->peer);
+	return mac_is_station(&session->peer);
 }
 
 static bool aim(void *arg, struct mac_addr *target)
@@ -240,8 +236,7 @@ static struct pm_session *start_listening(struct mep *mep, const struct dp_punt 
 	return session;
 }
 
-/* Of several with that peer, the priority decides; it may have been rewritten on the way, though.
- */
+/* Of several with that peer, the priority decides; it may have been rewritten, though. */
 static struct pm_session *hearer_of(struct mep *mep, const struct mac_addr *source,
 				    uint8_t priority)
 {
@@ -284,7 +279,7 @@ bool pm_session_is_up(const struct pm_session *session, struct reason *why)
 {
 	uint64_t silent_ns = clock_now_ns() - session->heard_ns;
 
-	if (!is_station_address(&session->peer))
+	if (!mac_is_station(&session->peer))
 		return fail(why, false, "no CCM has told the address of remote MEP %u",
 			    session->model.remote_mep);
 	if (session->refused)

@@ -21,7 +21,7 @@ static enum drop refuse(const struct oam_point *point, enum drop why)
 
 enum drop point_send(const struct oam_point *point, const struct dp_frame *frame)
 {
-	if (!is_station_address(&point->mac) ||
+	if (!mac_is_station(&point->mac) ||
 	    (frame->way == DP_OUTWARD && !pe_member_can_send(point->pe, point->member_slot)))
 		return refuse(point, DROP_EGRESS_DOWN);
 	return dp_inject(pe_dataplane(point->pe), frame);

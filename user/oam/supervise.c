@@ -257,7 +257,7 @@ bool mep_remote_mac(const struct mep *mep, uint32_t id, struct mac_addr *mac)
 {
 	const struct remote_mep *remote = continuity_remote(&mep->cc, id);
 
-	if (!remote || !is_station_address(&remote->record->mac))
+	if (!remote || !mac_is_station(&remote->record->mac))
 		return false;
 	*mac = remote->record->mac;
 	return true;

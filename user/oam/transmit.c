@@ -5,19 +5,19 @@
 
 #define GOLDEN_RATIO_16 40503
 
-struct stream {
+struct repeater {
 	struct dp_beacon *beacon;
 	uint64_t period_ns;
 	struct dp_frame frame;
 	uint8_t bytes[CCM_ROOM];
 };
 
-static void stream_stop(struct stream **stream)
+static void repeater_stop(struct repeater **repeater)
 {
-	if (*stream)
-		dp_beacon_stop((*stream)->beacon);
-	free(*stream);
-	*stream = NULL;
+	if (*repeater)
+		dp_beacon_stop((*repeater)->beacon);
+	free(*repeater);
+	*repeater = NULL;
 }
 
 /* Points that start together must not send together for ever after. */
@@ -28,32 +28,33 @@ static uint64_t first_gap_ns(const struct mep *mep, uint64_t period_ns)
 	return period_ns - (period_ns * phase >> 16);
 }
 
-static bool stream_has(const struct stream *stream, const struct dp_frame *frame)
+static bool repeater_has(const struct repeater *repeater, const struct dp_frame *frame)
 {
-	return stream->frame.length == frame->length && stream->frame.priority == frame->priority &&
-	       !memcmp(stream->bytes, frame->bytes, frame->length);
+	return repeater->frame.length == frame->length &&
+	       repeater->frame.priority == frame->priority &&
+	       !memcmp(repeater->bytes, frame->bytes, frame->length);
 }
 
 /* News is sent at once, and then in its turn. */
-static void stream_send(struct stream **place, const struct mep *mep, const struct dp_frame *frame,
-			enum ccm_interval interval)
+static void repeater_send(struct repeater **place, const struct mep *mep,
+			  const struct dp_frame *frame, enum ccm_interval interval)
 {
 	uint64_t period_ns = ccm_intervals_ns[interval];
 	struct dp *dp = pe_dataplane(mep->point.pe);
-	struct stream *stream;
+	struct repeater *repeater;
 
 	if (*place && (*place)->period_ns != period_ns)
-		stream_stop(place);
-	if (*place && stream_has(*place, frame))
+		repeater_stop(place);
+	if (*place && repeater_has(*place, frame))
 		return;
-	stream = *place = *place ?: mem_alloc(1, sizeof(*stream));
-	stream->period_ns = period_ns;
-	stream->frame = *frame;
-	stream->frame.bytes = memcpy(stream->bytes, frame->bytes, frame->length);
-	if (stream->beacon)
-		dp_beacon_set_frame(stream->beacon, frame);
+	repeater = *place = *place ?: mem_alloc(1, sizeof(*repeater));
+	repeater->period_ns = period_ns;
+	repeater->frame = *frame;
+	repeater->frame.bytes = memcpy(repeater->bytes, frame->bytes, frame->length);
+	if (repeater->beacon)
+		dp_beacon_set_frame(repeater->beacon, frame);
 	else
-		stream->beacon = dp_beacon_start(
+		repeater->beacon = dp_beacon_start(
 			dp, frame,
 			&(struct dp_schedule){ .period_ns = period_ns,
 					       .delay_ns = first_gap_ns(mep, period_ns) });
@@ -66,7 +67,7 @@ static const char *obstacle_toward(const struct oam_point *point, enum facing to
 		return "the service is disabled";
 	if (toward == FACING_DOWN && !pe_member_can_send(point->pe, point->member_slot))
 		return "its member is down";
-	return is_station_address(&point->mac) ? NULL : "it has no port to take an address from";
+	return mac_is_station(&point->mac) ? NULL : "it has no port to take an address from";
 }
 
 static bool signals_by(const struct mep *mep, enum fault_signal signal)
@@ -107,14 +108,14 @@ static void update_ccms(struct mep *mep)
 	size_t sequence_at;
 
 	if (transmit_obstacle(mep)) {
-		stream_stop(&mep->ccms);
+		repeater_stop(&mep->ccms);
 		return;
 	}
 	sequence_at = ccm_write(&writer, mep->model, &mep->point.mac, transmit_status(mep));
 	frame = mep_frame(mep, &writer, mep->model->point.priority);
 	frame.stamp = DP_STAMP_SEQUENCE;
 	frame.stamp_at = sequence_at;
-	stream_send(&mep->ccms, mep, &frame, mep->model->interval);
+	repeater_send(&mep->ccms, mep, &frame, mep->model->interval);
 }
 
 /* The programs let a member's own frames past all of its MEPs, so their filter is applied here. */
@@ -142,13 +143,13 @@ static void update_client_signal(struct mep *mep, enum facing toward)
 
 	if (!(model->locked || (mep->sends_ais && toward != model->facing)) ||
 	    obstacle_toward(&mep->point, toward) || client_signal_is_stopped(mep, toward)) {
-		stream_stop(&mep->client_signals[toward]);
+		repeater_stop(&mep->client_signals[toward]);
 		return;
 	}
 	client_signal_write(&writer, model, &mep->point.mac,
 			    model->locked ? OPCODE_LCK : OPCODE_AIS);
 	frame = point_frame(&mep->point, toward, &writer, model->point.priority);
-	stream_send(&mep->client_signals[toward], mep, &frame, model->client_interval);
+	repeater_send(&mep->client_signals[toward], mep, &frame, model->client_interval);
 }
 
 void transmit_update(struct mep *mep)
@@ -166,7 +167,7 @@ void transmit_extra_ccm(const struct mep *mep)
 
 void transmit_stop(struct mep *mep)
 {
-	stream_stop(&mep->ccms);
-	FOR_EACH (stream, mep->client_signals, FACINGS)
-		stream_stop(stream);
+	repeater_stop(&mep->ccms);
+	FOR_EACH (repeater, mep->client_signals, FACINGS)
+		repeater_stop(repeater);
 }

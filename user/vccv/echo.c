@@ -128,11 +128,8 @@ void echo_write_returned(struct writer *writer, const struct echo *request)
 
 uint64_t echo_timestamp(uint64_t monotonic_ns)
 {
-	struct timespec now;
-	uint64_t ns;
+	uint64_t ns = clock_read_ns(CLOCK_REALTIME) - (clock_now_ns() - monotonic_ns);
 
-	clock_gettime(CLOCK_REALTIME, &now);
-	ns = now.tv_sec * NS_PER_S + now.tv_nsec - (clock_now_ns() - monotonic_ns);
 	return (ns / NS_PER_S + NTP_S_AT_1970) << 32 | (ns % NS_PER_S << 32) / NS_PER_S;
 }
 

@@ -10,8 +10,8 @@
 #include <uthash.h>
 
 #include "base/clock.h"
+#include "base/deadline.h"
 #include "dataplane/beacon.h"
-#include "vccv/deadline.h"
 
 #define FAREWELLS 2
 

@@ -7,8 +7,8 @@
 #include <utlist.h>
 
 #include "base/clock.h"
+#include "base/deadline.h"
 #include "service/status.h"
-#include "vccv/deadline.h"
 #include "vccv/responder.h"
 #include "vccv/routed.h"
 #include "vccv/tlv.h"

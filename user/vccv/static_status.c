@@ -5,8 +5,8 @@
 #include <uthash.h>
 
 #include "base/clock.h"
+#include "base/deadline.h"
 #include "service/status.h"
-#include "vccv/deadline.h"
 
 struct line {
 	uint32_t member;

@@ -2,11 +2,9 @@
 
 #include <string.h>
 
+#include "service/pw_type.h"
 #include "vccv/tlv.h"
 
-#define PW_TYPE_TAGGED 4
-#define PW_TYPE_ETHERNET 5
-#define PW_TYPE_MASK 0x7fff
 #define LABEL_SHIFT 12
 
 enum sub_type {
@@ -130,11 +128,6 @@ void target_write(struct writer *writer, const struct target *target)
 	tlv_end(writer, begun);
 }
 
-static uint16_t pw_type_of(const struct pseudowire_model *wire)
-{
-	return wire->mode == PW_TAGGED ? PW_TYPE_TAGGED : PW_TYPE_ETHERNET;
-}
-
 static void copy_id(struct target_id *to, const struct attachment_id *from)
 {
 	to->type = from->type;
@@ -190,7 +183,7 @@ bool target_names(const struct target *target, const struct model *model,
 	if (target->kind == TARGET_NIL)
 		return true;
 	if (!is_own_address(model, &target->remote) ||
-	    (target->pw_type & PW_TYPE_MASK) != pw_type_of(wire))
+	    (target->pw_type & PW_TYPE_ANY) != pw_type_of(wire))
 		return false;
 	if (target->kind == TARGET_FEC_128)
 		return wire->signaling == PW_FEC_128 && target->pw_id == wire->signaled->pw_id;

@@ -1,8 +1,6 @@
-#include "vccv/deadline.h"
+#include "base/deadline.h"
 
-#include <event2/event.h>
-
-#include "base/clock.h"
+#include "base/timer.h"
 
 static void fire(evutil_socket_t fd __attribute__((unused)), short what __attribute__((unused)),
 		 void *arg)
@@ -26,12 +24,8 @@ void deadline_close(struct deadline *deadline)
 
 void deadline_by(struct deadline *deadline, uint64_t at_ns)
 {
-	uint64_t now_ns, wait_us;
-
 	if (!at_ns || (deadline->armed_ns && deadline->armed_ns <= at_ns))
 		return;
-	now_ns = clock_now_ns();
-	wait_us = at_ns > now_ns ? (at_ns - now_ns) / 1000 + 1 : 0;
 	deadline->armed_ns = at_ns;
-	event_add(deadline->event, &(struct timeval){ wait_us / 1000000, wait_us % 1000000 });
+	timer_set(deadline->event, at_ns, clock_now_ns());
 }
