@@ -46,6 +46,13 @@ def net(module_net):
     return module_net
 
 
+@pytest.fixture
+def relay(line):
+    """The relay of the module's `line`, a netlab.measuring.Line, for one test to meddle with."""
+    with line.relay.meddling() as made:
+        yield made
+
+
 @pytest.fixture(scope="session")
 def corpus():
     """The folder of public captures and modem files."""

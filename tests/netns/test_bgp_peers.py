@@ -8,12 +8,7 @@ LONG_AS = 4200000001
 
 def test_gobgp_reflects_between_pes_that_only_connect(lab):
     pes = lab.pe(), lab.pe()
-    reflector = lab.namespace("reflector")
-    reflector.loopback = "10.254.0.9"
-    reflector.ip("link set lo up", f"address add {reflector.loopback}/32 dev lo")
-    for pe in pes:
-        lab.cable(pe, "core", reflector, pe.name)
-        lab.route_between(pe, "core", reflector, pe.name)
+    reflector = lab.reflector(pes, "core", "10.254.0.9")
     gobgp = GoBGP(reflector, reflector.loopback, [pe.loopback for pe in pes], [LABELED],
                   reflect=True, restart=True, port=1179, **{"auth-password": "s3cret"})
     bgp = section({reflector.loopback: neighbor(LABELED, port=1179, password="s3cret")},

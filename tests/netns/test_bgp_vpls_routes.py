@@ -206,12 +206,7 @@ def test_gobgp_reflects_blocks_sites_and_e_lines(lab):
     pes = lab.pe(), lab.pe()
     lab.connect(*pes)
     hosts = [lab.host(pe, "ac") for pe in pes]
-    reflector = lab.namespace("reflector")
-    reflector.loopback = "10.254.9.9"
-    reflector.ip("link set lo up", f"address add {reflector.loopback}/32 dev lo")
-    for pe in pes:
-        lab.cable(pe, "rr", reflector, pe.name)
-        lab.route_between(pe, "rr", reflector, pe.name)
+    reflector = lab.reflector(pes, "rr", "10.254.9.9")
     GoBGP(reflector, reflector.loopback, [pe.loopback for pe in pes], [VPLS], reflect=True)
     for pe, ve_id in zip(pes, (1, 20)):
         sites = {"hq": {"id": 7, "members": ["hq"]}}

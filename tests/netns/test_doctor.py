@@ -9,17 +9,8 @@ from netlab import circuit, eline, l2vpnctl, pseudowire, run, wait_for
 PEER = "10.255.0.9"
 
 
-def findings(pe, *severities):
-    done = pe.ctl("doctor", "--json", check=False)
-    answer = json.loads(done.stdout)
-    assert done.returncode == (answer["errors"] > 0)
-    assert all(one["fix"] for one in answer["findings"] if one["severity"] != "ok")
-    return [one for one in answer["findings"]
-            if one["severity"] in (severities or ("warning", "error"))]
-
-
 def wait_healthy(pe):
-    wait_for(lambda: not findings(pe), lambda: findings(pe))
+    wait_for(lambda: not pe.findings(), lambda: pe.findings())
 
 
 @pytest.fixture(scope="module")
@@ -37,7 +28,7 @@ def pe(module_lab):
 
 
 def test_a_healthy_pe(pe):
-    assert {one["check"] for one in findings(pe, "ok")} >= {
+    assert {one["check"] for one in pe.findings("ok")} >= {
         "kernel", "bpffs", "port", "driver-mode", "offloads", "promiscuous", "next-hop"}
     text = pe.ctl("doctor").stdout
     assert re.search(r"^note +port ac is a veth.*\n +fix: .*gro on tx off txvlan off", text, re.M)
@@ -56,7 +47,7 @@ def test_a_healthy_pe(pe):
 ])
 def test_the_printed_command_mends_the_fault(pe, fault, severity, check, count):
     pe.ip(fault)
-    (found,) = wait_for(lambda: findings(pe, severity))
+    (found,) = wait_for(lambda: pe.findings(severity))
     assert (found["check"], found["count"]) == (check, count)
     fix = found["fix"].replace("NEXT_HOP", pe.router.address).replace("MAC", pe.router.mac)
     pe.run("sh", "-c", fix)
@@ -65,7 +56,7 @@ def test_the_printed_command_mends_the_fault(pe, fault, severity, check, count):
 
 def test_a_route_by_a_port_that_is_not_core(pe):
     pe.ip(f"route replace {PEER} via 203.0.113.2")
-    (found,) = wait_for(lambda: findings(pe))
+    (found,) = wait_for(lambda: pe.findings())
     assert found["object"] == "other" and "{other: {role: core}}" in found["fix"]
     pe.ip(f"route replace {PEER} via {pe.router.address}")
     wait_healthy(pe)
@@ -73,7 +64,7 @@ def test_a_route_by_a_port_that_is_not_core(pe):
 
 def test_a_peer_that_takes_no_redirects(pe):
     pe.host.run("ethtool", "-K", "eth0", "gro", "off")
-    (found,) = wait_for(lambda: findings(pe))
+    (found,) = wait_for(lambda: pe.findings())
     assert (found["check"], found["object"]) == ("redirect", "ac")
     pe.host.run("sh", "-c", found["fix"].replace("PEER", "eth0"))
     wait_healthy(pe)
@@ -89,7 +80,7 @@ def test_generic_mode_and_a_foreign_program(lab):
     pe.start({"s": eline(a=circuit("bridge"), b=circuit("taken")),
               "t": eline(a=circuit("chosen", 1), b=circuit("chosen", 2))},
              ports={"chosen": {"xdp-mode": "generic"}})
-    found = {(one["check"], one["object"]): one for one in findings(pe, "note", "warning", "error")}
+    found = {(one["check"], one["object"]): one for one in pe.findings("note", "warning", "error")}
     assert found["driver-mode", "chosen"]["severity"] == "note"
     assert found["driver-mode", "bridge"]["severity"] == "warning"
     pe.run("sh", "-c", found["offloads", "taken rx-vlan-hw-parse"]["fix"])

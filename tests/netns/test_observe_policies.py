@@ -9,7 +9,7 @@ from netlab import (BROADCAST, MAC_A, MAC_B, MAC_C, circuit, elan, frame, run, t
                     wait_for, write_pcap)
 from netlab.control import Watcher, completions
 from netlab.frames import mac, udp
-from netlab.scrape import LISTEN, get, samples
+from netlab.scrape import LISTEN, get, metric, samples
 
 GROUP = "239.129.2.3"
 PROTECTED, BLACKHOLE = mac(1), mac(2)
@@ -97,19 +97,6 @@ def has(found, **wanted):
     return found.items() >= wanted.items()
 
 
-def metric(pe, name, **labels):
-    """The one series with these labels."""
-    wanted = [f'{key}="{value}"' for key, value in labels.items()]
-    (value,) = [value for series, value in samples(get(pe)[1]).items()
-                if series.startswith(f"l2vpnd_{name}{{") and all(one in series for one in wanted)]
-    return value
-
-
-def findings(pe, *severities):
-    return [one for one in json.loads(pe.ctl("doctor", "--json", check=False).stdout)["findings"]
-            if one["severity"] in severities]
-
-
 def trace(pe, line):
     """The steps of each stage."""
     stages = {}
@@ -183,15 +170,15 @@ def test_a_capture_names_a_host_by_its_interface(pe):
 
 
 def test_doctor_mends_a_host_interface(pe):
-    assert not findings(pe, "warning", "error")
-    assert not any("l2v" in one["object"] for one in findings(pe, "note"))
+    assert not pe.findings()
+    assert not any("l2v" in one["object"] for one in pe.findings("note"))
     for fault, check in ("ip link set tree0 down", "interface"), ("ethtool -K tree0 gro off",
                                                                   "redirect"):
         pe.run(*fault.split())
-        (found,) = wait_for(lambda: findings(pe, "warning", "error"))
+        (found,) = wait_for(lambda: pe.findings())
         assert has(found, check=check, object="tree0")
         pe.run("sh", "-c", found["fix"])
-        wait_for(lambda: not findings(pe, "warning", "error"))
+        wait_for(lambda: not pe.findings())
 
 
 def test_blackholes_and_protected_macs(pe):
@@ -228,7 +215,7 @@ def test_a_block_and_clearing_it(pe):
             for name in ("blocked", "mac_violations_total")] == [1, 1]
     for others in ["tv"], ["tree", "b"]:
         assert pe.json("clear", "blocks", *others) == {"cleared": 0}
-    (found,) = findings(pe, "error")
+    (found,) = pe.findings("error")
     assert found["check"] == "blocked"
     assert pe.ctl(*found["fix"].split()[1:]).stdout == "Cleared 1 block.\n"
     assert has(pe.member("tree", "a"), blocked=False, state="up")
@@ -277,22 +264,22 @@ def test_active_ports_and_groups(pe):
     assert has(group, name="uplinks", state="down", members=1, members_up=0, monitors=1)
     assert rows(pe, "groups")[2] == group["reason"]
     assert metric(pe, "oper_group_up", oper_group="uplinks") == 0
-    assert {(one["check"], one["object"]) for one in findings(pe, "error")} == {
+    assert {(one["check"], one["object"]) for one in pe.findings("error")} == {
         ("port", "x"), ("port", "y"), ("oper-group", "uplinks")}
     pe.ip("link set dev x up", "link set dev y up")
 
 
 def test_doctor_looks_at_the_mtu_of_a_standby_port(pe):
     pe.ip("link set dev y mtu 1500")
-    (found,) = wait_for(lambda: findings(pe, "warning", "error"))
+    (found,) = wait_for(lambda: pe.findings())
     assert has(found, check="mtu", object="y")
     pe.run("sh", "-c", found["fix"])
-    wait_for(lambda: not findings(pe, "warning", "error"))
+    wait_for(lambda: not pe.findings())
 
 
 def test_what_is_disabled_is_no_fault(pe):
     assert has(pe.service("unsold"), enabled=False, state="down")
-    assert [one["object"] for one in findings(pe, "note") if one["check"] == "disabled"] == [
+    assert [one["object"] for one in pe.findings("note") if one["check"] == "disabled"] == [
         "unsold"]
     assert metric(pe, "service_disabled") == 1
 
@@ -304,7 +291,7 @@ def test_a_port_that_is_held_down(lab):
                                                    "b": circuit("absent")}}}, metrics=LISTEN)
     wait_for(lambda: pe.port("a")["held_down"])
     assert metric(pe, "port_held_down", port="a") == 1
-    assert [one["object"] for one in findings(pe, "error")] == ["absent"]
+    assert [one["object"] for one in pe.findings("error")] == ["absent"]
 
 
 def test_promtool_accepts_every_family(pe):

@@ -3,7 +3,7 @@ import pytest
 
 from netlab import BROADCAST, circuit, elan, frame, mac, tagged, wait_for
 from netlab.pbb import backbone, backbone_mac, behind, edge
-from netlab.signaling import Transcript, said, signaled
+from netlab.signaling import Signalers, Transcript, said, signaled
 
 RED, BLUE = 10, 20  # each is a VID and an I-SID
 
@@ -12,7 +12,7 @@ def station(pe_number, vlan):
     return mac(pe_number << 8 | vlan)
 
 
-class Hub:
+class Hub(Signalers):
     """pe1 and pe3 are spokes of pe2. pe4 is no PBB PE, and has two spokes to pe1's red."""
 
     def __init__(self, lab):
@@ -34,13 +34,7 @@ class Hub:
         self.services[one]["red"] |= {
             "mac-withdrawal": {"propagate": True},
             "pseudowires": {f"s{id}": signaled(self.access, id, spoke=True) for id in (2, 3)}}
-        for pe in self.pes:
-            pe.launch(self.services[pe], router_id=pe.loopback)
-        for pe in self.pes:
-            pe.wait_ready()
-
-    def reload(self, pe):
-        pe.reload(self.services[pe], router_id=pe.loopback)
+        self.start()
 
     def learn(self):
         """Every PE hears every station."""

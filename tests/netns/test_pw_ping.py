@@ -7,7 +7,7 @@ import pytest
 
 from netlab import BUILD, circuit, elan, eline, pseudowire, tshark, wait_for, write_pcap
 from netlab.relay import Relay
-from netlab.signaling import signaled
+from netlab.signaling import Signalers, signaled
 from netlab.vccv import probed
 
 QUICKLY = "-c", "3", "-i", "5ms", "-W", "20s"
@@ -45,7 +45,7 @@ def wire(peer, label, **settings):
     return pseudowire(peer, label, label, **settings)
 
 
-class Network:
+class Network(Signalers):
     def __init__(self, lab):
         self.pes = self.one, self.two, self.three = lab.pe(), lab.pe(), lab.pe()
         self.relay = Relay(lab, self.one, self.two)
@@ -73,9 +73,7 @@ class Network:
                                               b=pseudowire(self.two, 311, 101))
         for pe in self.pes:
             lab.host(pe, "ac")
-            pe.launch(self.services[pe], router_id=pe.loopback)
-        for pe in self.pes:
-            pe.wait_ready()
+        self.start()
         for pe in self.pes:
             pe.wait_up(*self.services[pe].keys() - {"unsignaled"})
 
@@ -213,7 +211,7 @@ def test_a_ping_ends_when_its_pseudowire_goes(net):
     rest = {name: one for name, one in net.services[net.one].items() if name != "unanswered"}
     net.one.reload(rest, router_id=net.one.loopback)
     assert "removed or replaced" in process.communicate()[1] and process.returncode == 1
-    net.one.reload(net.services[net.one], router_id=net.one.loopback)
+    net.reload(net.one)
 
 
 def test_a_pseudowire_that_is_signaled_over_ipv6(lab):

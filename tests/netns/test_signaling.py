@@ -20,10 +20,7 @@ class Pair(NumberedLines):
         self.transcript = Transcript(self.one, "to-pe2")
         self.services = {pe: {"tcp": eline(ac=circuit("tcp"), pw=signaled(other, 4000))}
                          for pe, other in (self.pes, self.pes[::-1])}
-        for pe in self.pes:
-            pe.launch(self.services[pe], router_id=pe.loopback)
-        for pe in self.pes:
-            pe.wait_ready()
+        self.start()
 
     def set(self, pe, number, enabled=None, mtu=None, **settings):
         """Adds or replaces one end of a line. `enabled` is that of its circuit."""
@@ -31,11 +28,11 @@ class Pair(NumberedLines):
         pw = signaled(other, None if "saii" in settings else number, **settings)
         self.services[pe][f"s{number}"] = eline(ac=circuit("ac", number, enabled=enabled), pw=pw,
                                                 mtu=mtu)
-        pe.reload(self.services[pe], router_id=pe.loopback)
+        self.reload(pe)
 
     def remove(self, pe, number):
         del self.services[pe][f"s{number}"]
-        pe.reload(self.services[pe], router_id=pe.loopback)
+        self.reload(pe)
 
 
 @pytest.fixture(scope="module")

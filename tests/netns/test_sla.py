@@ -29,12 +29,6 @@ def line(module_lab):
     return made
 
 
-@pytest.fixture
-def relay(line):
-    with line.relay.meddling() as made:
-        yield made
-
-
 def measure(line, what, *options, member="ac"):
     return outcome(line.near, what, "line", member, "-i10ms", *options)
 

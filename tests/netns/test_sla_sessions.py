@@ -1,10 +1,10 @@
 """Continuous sessions: their bins, availability, alarms and metrics."""
 import pytest
 
-from netlab import run, wait_for
+from netlab import run, scrape, wait_for
 from netlab.control import Watcher
 from netlab.measuring import DMM, LMM, MS, ONE_DM, SLM, SLR, Line, is_a, mep
-from netlab.scrape import get, samples
+from netlab.scrape import get
 
 QUICK = {"interval": "50ms", "bin": "1s"}
 SESSIONS = {
@@ -32,23 +32,13 @@ def line(module_lab):
     return made
 
 
-@pytest.fixture
-def relay(line):
-    with line.relay.meddling() as made:
-        yield made
-
-
 def sessions(pe):
     """By name. The socket's parts are the bins, the newest first."""
     return {one["name"]: one for one in pe.query("sessions", history=True)}
 
 
 def metric(pe, name, session, **labels):
-    wanted = [f'{key}="{value}"' for key, value in {"session": session, **labels}.items()]
-    (value,) = (value for series, value in samples(get(pe)[1]).items()
-                if series.startswith(f"l2vpnd_session_{name}{{")
-                and all(label in series for label in wanted))
-    return value
+    return scrape.metric(pe, f"session_{name}", session=session, **labels)
 
 
 def test_bins_hold_the_delay_that_the_relay_adds(line, relay):

@@ -23,14 +23,11 @@ class Chain(NumberedLines):
             self.middle: {"tcp": eline(west=signaled(self.west, 1000), description="hub",
                                        east=signaled(self.east, agi="1:1"))},
             self.east: {"tcp": eline(ac=circuit("tcp"), pw=signaled(self.middle, agi="1:1"))}}
-        for pe in self.pes:
-            pe.launch(self.services[pe], router_id=pe.loopback)
-        for pe in self.pes:
-            pe.wait_ready()
+        self.start()
 
     def set(self, pe, number, **members):
         self.services[pe][f"s{number}"] = eline(**members)
-        pe.reload(self.services[pe], router_id=pe.loopback)
+        self.reload(pe)
 
     def end(self, pe, number, enabled=None, **settings):
         pw_id = number if pe is self.west else 100 + number

@@ -14,7 +14,7 @@ from .frames import BROADCAST, MARKER_MAC, frame, mac, marker, tagged
 from .host import Router
 from .lab import CORE_MTU
 from .peers import spawn_frr
-from .system import wait_for
+from .system import wait_for, wait_row
 
 NUMBERS = range(1, 10)
 _stations = map(mac, itertools.count(1))
@@ -72,12 +72,7 @@ def evpn_macs(pe, service):
 
 
 def wait_mac(pe, service, address, **fields):
-    """Waits for its row to have these values, or with none, to be gone."""
-    def reached():
-        row = evpn_macs(pe, service).get(address)
-        return row and fields.items() <= row.items() and row if fields else row is None
-
-    return wait_for(reached, lambda: f"{pe.name}: {fields}: {evpn_macs(pe, service).get(address)}")
+    return wait_row(lambda: evpn_macs(pe, service).get(address), pe.name, **fields)
 
 
 def wait_peers(pe, service, addresses):
@@ -116,10 +111,9 @@ class Fabric:
     def add_speaker(self, name, number):
         """A node that all PEs have as a neighbor. Its MPLS frames are for the first PE."""
         node = Router(self.lab, name, self.lab.new_mac())
-        node.loopback = f"10.255.0.{number}"
         node.plug(self.switch, name, CORE_MTU + 100, gro=False)
         node.port_mac = self.pes[0].link("core")["address"]
-        node.ip("link set lo up", f"address add {node.loopback}/32 dev lo")
+        node.set_loopback(f"10.255.0.{number}")
         self._join(node, "eth0", name)
         self.speakers.append(node)
         return node

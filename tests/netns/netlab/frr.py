@@ -13,10 +13,13 @@ import signal
 import socket
 import struct
 
+from . import bgp
 from .host import Router
 from .lab import CORE_MTU
 from .peers import spawn_frr
 from .system import wait_for
+
+LOCAL_PREFERENCE = bytes.fromhex("40050400000064")
 
 OSPF = """
 interface eth0
@@ -49,32 +52,27 @@ exit
 """
 
 
-def bgp_message(kind, body):
-    return b"\xff" * 16 + struct.pack("!HB", 19 + len(body), kind) + body
-
-
 def give_labeled_route(frr):
     """
     FRR says "not forwarding" until its route to the PE has a label, and in a kernel without MPLS
     takes that only from BGP (RFC 8277). So one is announced to it, with implicit null.
     """
     pe = frr.pe
-    loopback, next_hop = socket.inet_aton(pe.loopback), socket.inet_aton(frr.pe_address)
     # zebra reads the metric's first byte as a distance.
     frr.ip(f"route add {pe.loopback} via {frr.pe_address} metric {250 << 24}",
            f"route delete {pe.loopback} metric 0")
     frr.start_daemon("bgpd", BGP.format(frr=frr))
-    family = bytes.fromhex("0001 04")
-    opening = struct.pack("!BHH", 4, 65000, 0) + loopback + bytes.fromhex("08 0206 0104 0001 0004")
-    reach = family + b"\x04" + next_hop + bytes.fromhex("00 38 000031") + loopback
-    attributes = bytes.fromhex("40010100 400200 40050400000064 800e") + bytes([len(reach)]) + reach
-    update = struct.pack("!HH", 0, len(attributes)) + attributes
+    opening = struct.pack("!BHH4s", 4, bgp.AS, 0, socket.inet_aton(pe.loopback))
+    said = (bgp.message(bgp.OPEN, opening, bytes.fromhex("08 0206 0104 0001 0004"))
+            + bgp.message(bgp.KEEPALIVE)
+            + bgp.update(bgp.LABELED, frr.pe_address, bgp.labeled(f"{pe.loopback}/32", 3),
+                         attributes=(bgp.ORIGIN_IGP, bgp.EMPTY_PATH, LOCAL_PREFERENCE)))
 
     def announced():
         speaker = pe.socket()
         try:
             speaker.connect((frr.address, 179))
-            speaker.sendall(bgp_message(1, opening) + bgp_message(4, b"") + bgp_message(2, update))
+            speaker.sendall(said)
             return speaker.recv(19)[18:] == b"\x01"
         except ConnectionError:
             return False
@@ -89,10 +87,10 @@ class FRR(Router):
 
     def __init__(self, lab, pe, loopback, port="core"):
         super().__init__(lab, f"{pe.name}-{port}", lab.new_mac())
-        self.pe, self.loopback, self.loopback6 = pe, loopback, None
+        self.pe, self.loopback6 = pe, None
         self.daemons = {}
         self.plug(pe, port, CORE_MTU)
-        self.ip("link set lo up", f"address add {loopback}/32 dev lo")
+        self.set_loopback(loopback)
         self.pe_address, self.address = lab.route_between(pe, port, self, "eth0")
         pe.core_ports.append(port)
         lab.cleanup.callback(self.kill_all)

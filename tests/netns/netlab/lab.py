@@ -3,6 +3,7 @@ import contextlib
 import itertools
 import shutil
 import tempfile
+import threading
 from pathlib import Path
 
 from .host import Host, Router
@@ -41,6 +42,19 @@ class Lab:
         for pe in self.pes:
             self.cleanup.callback(pe.close)
         self.cleanup.close()
+
+    def repeat(self, step):
+        """Calls `step` in a thread again and again, until the lab closes."""
+        stopping = threading.Event()
+
+        def loop():
+            while not stopping.is_set():
+                step()
+
+        thread = threading.Thread(target=loop)
+        thread.start()
+        self.cleanup.callback(thread.join)
+        self.cleanup.callback(stopping.set)
 
     def new_mac(self):
         return "02:aa:00:00:" + next(self._numbers).to_bytes(2, "big").hex(":")
@@ -99,6 +113,15 @@ class Lab:
         self.route_between(a, f"to-{b.name}", b, f"to-{a.name}")
         a.core_ports.append(f"to-{b.name}")
         b.core_ports.append(f"to-{a.name}")
+
+    def reflector(self, pes, port, loopback):
+        """A node with a routed link to that port of each PE."""
+        node = self.namespace("reflector")
+        node.set_loopback(loopback)
+        for pe in pes:
+            self.cable(pe, port, node, pe.name)
+            self.route_between(pe, port, node, pe.name)
+        return node
 
     def route_between(self, a, a_port, b, b_port):
         """Numbers a link, routes each end to the other's loopback, and returns both addresses."""

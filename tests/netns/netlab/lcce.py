@@ -33,8 +33,8 @@ class Lcce:
     """It is asked on port 1701, and answers from `port`. It sends nothing twice."""
 
     def __init__(self, router, pe, password, port):
-        router.ip("link set lo up", f"address add {router.loopback}/32 dev lo",
-                  f"route replace {pe.loopback} via {router.pe_address}")
+        router.set_loopback(router.loopback)
+        router.ip(f"route replace {pe.loopback} via {router.pe_address}")
         self.listener, self.socket = (router.socket(type=socket.SOCK_DGRAM) for _ in range(2))
         self.listener.bind((router.loopback, 1701))
         self.socket.bind((router.loopback, port))

@@ -1,5 +1,4 @@
 """An E-Line to measure, and the frames of ITU-T Y.1731 clause 9 that measure it."""
-import json
 import struct
 
 from .config import circuit, eline, keys, pseudowire
@@ -28,12 +27,7 @@ def mep(number, **settings):
 
 
 def outcome(pe, *words):
-    """The JSON of a test, whose exit status must agree with it."""
-    done = pe.ctl("--json", "oam", *words, check=False)
-    assert done.stdout, done.stderr
-    result = json.loads(done.stdout)
-    assert done.returncode == (0 if result["ok"] else 1), done.stderr
-    return result
+    return pe.verdict("oam", *words)
 
 
 class Line:

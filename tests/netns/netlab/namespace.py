@@ -72,6 +72,11 @@ class Namespace:
             self.sysctl(f"ipv6/conf/{device}", disable_ipv6=0)
         self.ip(f"address add {address} dev {device}" + (" nodad" if ":" in address else ""))
 
+    def set_loopback(self, address):
+        """Makes it the node's `loopback`, at which its kernel answers."""
+        self.loopback = address
+        self.ip("link set lo up", f"address add {address}/32 dev lo")
+
     def link(self, device):
         """What `ip -details -json link show` says about the device."""
         return json.loads(self.run("ip", "-details", "-json", "link", "show", device).stdout)[0]

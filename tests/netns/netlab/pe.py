@@ -24,6 +24,16 @@ def _checked(done):
     return done
 
 
+def _wait_session(read, down, what):
+    def reached():
+        row = read()
+        if down is None:
+            return row.get("state") == "up" and row
+        return row.get("state") == "down" and re.search(down, row["reason"]) and row
+
+    return wait_for(reached, lambda: f"{down or 'a session'!r}: {what()}")
+
+
 def l2vpnctl(*words, **options):
     """Runs l2vpnctl as run() does. A crash or a sanitizer's report always fails the test."""
     return _checked(run(BUILD / "l2vpnctl", *words, **options))
@@ -32,7 +42,6 @@ def l2vpnctl(*words, **options):
 class PE(Namespace):
     def __init__(self, lab, name, loopback):
         super().__init__(lab, name)
-        self.loopback = loopback
         self.core_ports = []
         self.config_file = self.directory / "l2vpnd.yaml"
         self.socket_path = self.directory / "l2vpnd.sock"
@@ -40,7 +49,7 @@ class PE(Namespace):
         self.pin_dir = lab.bpffs / name
         self.process = None
         self.log_file.touch()
-        self.ip("link set lo up", f"address add {loopback}/32 dev lo")
+        self.set_loopback(loopback)
 
     def config(self, services, ports=None, **top):
         """A whole configuration, in which the ports that the lab cabled to the core say so."""
@@ -121,6 +130,23 @@ class PE(Namespace):
     def json(self, *words):
         return json.loads(self.ctl("--json", *words).stdout)
 
+    def verdict(self, *words):
+        """The JSON of a command that tests something, whose exit status must agree with it."""
+        done = self.ctl("--json", *words, check=False)
+        assert done.stdout, done.stderr
+        result = json.loads(done.stdout)
+        assert done.returncode == (0 if result["ok"] else 1), done.stderr
+        return result
+
+    def findings(self, *severities):
+        """What `doctor` finds of these severities, or else its warnings and errors."""
+        done = self.ctl("doctor", "--json", check=False)
+        answer = json.loads(done.stdout)
+        assert done.returncode == (answer["errors"] > 0)
+        assert all(one["fix"] for one in answer["findings"] if one["severity"] != "ok")
+        return [one for one in answer["findings"]
+                if one["severity"] in (severities or ("warning", "error"))]
+
     def show(self, what, *words):
         """The list that `show WHAT` answers with."""
         return self.json("show", what, *words)[what]
@@ -187,13 +213,8 @@ class PE(Namespace):
 
     def wait_ldp(self, name, down=None):
         """Waits for a session to be up, or down for a reason that matches. Returns its row."""
-        def reached():
-            row = self.ldp_neighbor(name)
-            if down is None:
-                return row.get("state") == "up" and row
-            return row.get("state") == "down" and re.search(down, row["reason"]) and row
-
-        return wait_for(reached, lambda: f"{down or 'LDP'!r}: {self.query('ldp neighbors')}")
+        return _wait_session(lambda: self.ldp_neighbor(name), down,
+                             lambda: self.query("ldp neighbors"))
 
     def bgp_neighbor(self, address):
         """Its row in `show bgp neighbors`."""
@@ -202,13 +223,8 @@ class PE(Namespace):
 
     def wait_bgp(self, address, down=None):
         """As wait_ldp(), for BGP."""
-        def reached():
-            row = self.bgp_neighbor(address)
-            if down is None:
-                return row["state"] == "up" and row
-            return row["state"] == "down" and re.search(down, row["reason"]) and row
-
-        return wait_for(reached, lambda: f"{down or 'BGP'!r}: {self.bgp_neighbor(address)}")
+        return _wait_session(lambda: self.bgp_neighbor(address), down,
+                             lambda: self.query("bgp neighbors"))
 
     def wait_up(self, *services):
         """Waits for every member of these services, or of all."""

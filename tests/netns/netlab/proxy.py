@@ -4,7 +4,7 @@ import socket
 import struct
 
 from .frames import BROADCAST, header, mac_bytes, padded
-from .system import wait_for
+from .system import wait_row
 
 REQUEST, REPLY = 1, 2
 
@@ -33,12 +33,7 @@ def ips(pe, service):
 
 
 def wait_ip(pe, service, address, **fields):
-    """Waits for its row to have these values, or with none, to be gone."""
-    def reached():
-        row = ips(pe, service).get(address)
-        return row and fields.items() <= row.items() and row if fields else row is None
-
-    return wait_for(reached, lambda: f"{pe.name}: {fields}: {ips(pe, service).get(address)}")
+    return wait_row(lambda: ips(pe, service).get(address), pe.name, **fields)
 
 
 def neighbor_of(node, address):

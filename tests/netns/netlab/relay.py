@@ -2,7 +2,6 @@
 import collections
 import contextlib
 import select
-import threading
 import time
 
 from .host import Host
@@ -60,16 +59,11 @@ class Relay:
             pe.run("ethtool", "-K", end.port, "tx", "off")
         lab.route_between(a, ends[0].port, b, ends[1].port)
         self.forward, self.backward = self._ways = Way(*ends), Way(*ends[::-1])
-        self._stopping = False
-        thread = threading.Thread(target=self._run)
-        thread.start()
-        lab.cleanup.callback(thread.join)
-        lab.cleanup.callback(setattr, self, "_stopping", True)
+        lab.repeat(self._step)
 
-    def _run(self):
-        while not self._stopping:
-            waits = [wait for way in self._ways if (wait := way.step()) is not None]
-            select.select([way.source.tap for way in self._ways], [], [], min([0.05, *waits]))
+    def _step(self):
+        waits = [wait for way in self._ways if (wait := way.step()) is not None]
+        select.select([way.source.tap for way in self._ways], [], [], min([0.05, *waits]))
 
     @contextlib.contextmanager
     def meddling(self):

@@ -22,3 +22,11 @@ def samples(text):
     pairs = [line.rsplit(" ", 1) for line in text.splitlines() if not line.startswith("#")]
     assert len(pairs) == len(dict(pairs)), "a series is repeated"
     return {series: json.loads(value) for series, value in pairs}
+
+
+def metric(pe, name, **labels):
+    """The value of the one series of l2vpnd_NAME that has these labels."""
+    wanted = [f'{key}="{value}"' for key, value in labels.items()]
+    (value,) = [value for series, value in samples(get(pe)[1]).items()
+                if series.startswith(f"l2vpnd_{name}{{") and all(one in series for one in wanted)]
+    return value

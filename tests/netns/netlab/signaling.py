@@ -97,7 +97,20 @@ def assert_first(messages, fields):
     assert {name: messages[0].get(name) for name in fields} == fields
 
 
-class NumberedLines:
+class Signalers:
+    """For a network with `pes`, and with the `services` of each in a dictionary."""
+
+    def start(self):
+        for pe in self.pes:
+            pe.launch(self.services[pe], router_id=pe.loopback)
+        for pe in self.pes:
+            pe.wait_ready()
+
+    def reload(self, pe):
+        pe.reload(self.services[pe], router_id=pe.loopback)
+
+
+class NumberedLines(Signalers):
     """For a network with `pes` and two `hosts`, between which service sN joins VLAN N."""
 
     def assert_carries(self, number):

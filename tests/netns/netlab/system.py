@@ -35,6 +35,15 @@ def wait_for(condition, what="the condition", timeout=DEADLINE_S, longest_pause=
     return result
 
 
+def wait_row(read, what, /, **fields):
+    """Waits for the row that `read` returns to have these values, or with none, to be gone."""
+    def reached():
+        row = read()
+        return row and fields.items() <= row.items() and row if fields else row is None
+
+    return wait_for(reached, lambda: f"{what}: {fields}: {read()}")
+
+
 def read_up_to(connection, size):
     """That many bytes of a stream, or fewer if it ends."""
     data = b""

@@ -27,7 +27,7 @@ def route_ipv6(*ends):
 def far_end(lab, pe, port, **options):
     """A Router whose kernel owns its loopbacks, to run another implementation on."""
     router = lab.router(pe, port, **options)
-    router.ip("link set lo up", f"address add {router.loopback}/32 dev lo")
+    router.set_loopback(router.loopback)
     for node in pe, router:
         node.sysctl("ipv6/conf/lo", disable_ipv6=0)
     route_ipv6((pe, port), (router, "eth0"))

@@ -1,6 +1,5 @@
 """Packets of a pseudowire's control channel, laid out from RFCs 4385, 5880, 6478 and 8029."""
 import ipaddress
-import json
 import struct
 
 ALERT, GAL = 1, 13
@@ -71,9 +70,4 @@ def status(code, refresh_s, acknowledges=False):
 
 
 def probed(pe, *words):
-    """The JSON of `pw ping` or `pw trace`, whose exit status must agree with it."""
-    done = pe.ctl("--json", "pw", *words, check=False)
-    assert done.stdout, done.stderr
-    result = json.loads(done.stdout)
-    assert done.returncode == (0 if result["ok"] else 1), done.stderr
-    return result
+    return pe.verdict("pw", *words)
