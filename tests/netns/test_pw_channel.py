@@ -3,11 +3,10 @@ import json
 import select
 import socket
 import struct
-import threading
 
 import pytest
 
-from netlab import circuit, eline, pseudowire, tshark, wait_for, write_pcap
+from netlab import DEADLINE_S, circuit, eline, pseudowire, tshark, wait_for, write_pcap
 from netlab.peers import spawn_frr
 from netlab.vccv import (ALERT, BFD_PORT, DOWN, ECHO_PORT, GAL, INIT, IPV4, NIL_FEC, RAW_BFD,
                          STATUS, ach, bfd, datagram, echo, stack, status, tlv, udp_payload, unstack)
@@ -22,7 +21,7 @@ class Edge:
         self.pe = pe = lab.pe()
         self.router = lab.router(pe)
         self.hosts = lab.host(pe, "ac"), lab.host(pe, "told")
-        self.router.ip("link set lo up", f"address add {self.router.loopback}/32 dev lo")
+        self.router.set_loopback(self.router.loopback)
         pe.add_address("core", "2001:db8::1/64")
         self.router.add_address("eth0", "2001:db8::2/64")
         self.configure()
@@ -111,14 +110,47 @@ def test_a_reply_takes_the_form_of_its_request(edge, there, front, back):
     assert labels == back and rest.startswith(front + b"\x45")
 
 
-@pytest.mark.parametrize("mode", [2, 3])
-def test_a_routed_reply(edge, mode):
+def routed_reply(edge, mode=2):
+    """The reply to a request, and who sent it."""
     listener = edge.router.socket(type=socket.SOCK_DGRAM)
-    listener.settimeout(30)
+    listener.settimeout(DEADLINE_S)
     listener.bind((edge.router.loopback, 0))
     edge.send([PLAIN], ach(IPV4) + datagram(echo(mode=mode), ECHO_PORT, *listener.getsockname()))
-    reply, sender = listener.recvfrom(100)
+    return listener.recvfrom(100)
+
+
+@pytest.mark.parametrize("mode", [2, 3])
+def test_a_routed_reply(edge, mode):
+    reply, sender = routed_reply(edge, mode)
     assert sender == (edge.pe.loopback, ECHO_PORT) and reply[4:7] == bytes([2, mode, 3])
+
+
+@pytest.mark.parametrize("device, added", [("core", [65, 66]), ("lo", [65])],
+                         ids=["secondary", "subnet-on-lo"])
+def test_no_reply_is_routed_to_any_address_of_the_pe(edge, device, added):
+    """Linux would send to 192.0.2.66 from 192.0.2.65, as it would to a neighbor."""
+    edge.pe.ip(*(f"address add 192.0.2.{last}/26 dev {device}" for last in added))
+    try:
+        with edge.pe.socket(type=socket.SOCK_DGRAM) as service:
+            service.bind(("192.0.2.66", 0))
+            with edge.pe.dropping("unwanted-oam"):
+                edge.send([PLAIN], ach(IPV4) + datagram(echo(mode=2), ECHO_PORT,
+                                                        *service.getsockname()))
+            assert not select.select([service], [], [], 0)[0]
+    finally:
+        edge.pe.ip(f"address flush dev {device} to 192.0.2.64/26")
+
+
+def test_the_channel_ends_where_the_next_segment_has_no_labels(reloading):
+    edge = reloading
+    edge.pe.reload({f"s{PLAIN}": eline(
+        pw=pseudowire(edge.router, PLAIN, PLAIN, bfd=True),
+        vxlan={"peer": edge.router.loopback, "encap": "vxlan", "vni": 1})},
+        router_id=edge.pe.loopback)
+    reply = routed_reply(edge)[0]
+    assert (reply[6], reply[32:]) == (3, b"")
+    edge.send([PLAIN], ach(RAW_BFD) + bfd(DOWN))
+    wait_for(lambda: edge.member(PLAIN)["bfd"]["remote"], "BFD to hear the peer")
 
 
 def flipped(packet, at):
@@ -211,7 +243,7 @@ class Bridge:
     """Carries BFD packets between a pseudowire and FRR's bfdd, which knows only plain UDP."""
 
     def __init__(self, lab, edge):
-        self.edge, self.cut, self.stopping = edge, False, False
+        self.edge, self.cut = edge, False
         self.frr, near = lab.namespace("frr"), lab.namespace("bridge")
         lab.cable(self.frr, "eth0", near, "eth0")
         self.frr.add_address("eth0", "192.0.2.1/24")
@@ -224,19 +256,15 @@ class Bridge:
         spawn_frr(self.frr, "bfdd", "bfd\n peer 192.0.2.2\n  detect-multiplier 25\n"
                   "  receive-interval 60\n  transmit-interval 70\n exit\nexit\n",
                   "--bfdctl", self.frr.directory / "frr/bfdd.sock")
-        thread = threading.Thread(target=self.run)
-        thread.start()
-        lab.cleanup.callback(thread.join)
-        lab.cleanup.callback(setattr, self, "stopping", True)
+        lab.repeat(self.step)
 
-    def run(self):
+    def step(self):
         router = self.edge.router
-        while not self.stopping:
-            if self.listener in select.select([self.listener, router.tap], [], [], 0.05)[0]:
-                self.edge.send([WATCHED], ach(IPV4) + datagram(self.listener.recv(99), BFD_PORT))
-            for one in router.drain():
-                if not self.cut:
-                    self.sender.sendto(udp_payload(unstack(one)[1][4:]), ("192.0.2.1", BFD_PORT))
+        if self.listener in select.select([self.listener, router.tap], [], [], 0.05)[0]:
+            self.edge.send([WATCHED], ach(IPV4) + datagram(self.listener.recv(99), BFD_PORT))
+        for one in router.drain():
+            if not self.cut:
+                self.sender.sendto(udp_payload(unstack(one)[1][4:]), ("192.0.2.1", BFD_PORT))
 
     def peer(self):
         shown = self.frr.run("vtysh", "--vty_socket", self.frr.directory / "frr", "-d", "bfdd",
@@ -271,7 +299,6 @@ def test_bfd_with_frr(reloading, lab):
     bridge.wait(status="up")
     edge.reload()
     bridge.wait(status="down")
-    bridge.stopping = True
 
 
 def next_status(edge, label, unlike=()):

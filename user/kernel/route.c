@@ -193,6 +193,13 @@ void route_unwatch(struct route_watch *watch)
 		remove_destination(destination);
 }
 
+bool route_is_foreign(struct kernel *kernel, const struct ip_addr *address)
+{
+	struct route route;
+
+	return !fib_lookup(kernel->requests, address, &route) && route.state != ROUTE_LOCAL;
+}
+
 static bool covers(const struct ip_addr *prefix, uint8_t length, const struct ip_addr *address)
 {
 	size_t whole = length / CHAR_BIT, rest = length % CHAR_BIT;

@@ -50,3 +50,6 @@ struct route_watch *route_watch(struct kernel *kernel, const struct ip_addr *add
 				void (*changed)(void *arg), void *arg);
 const struct route *route_current(const struct route_watch *watch);
 void route_unwatch(struct route_watch *watch);
+
+/* False if the address is this host's own, or may be. It asks the kernel, and watches nothing. */
+bool route_is_foreign(struct kernel *kernel, const struct ip_addr *address);

@@ -11,6 +11,13 @@ const struct pseudowire_model *channel_pseudowire(const struct pe *pe, uint32_t 
 	return encap_has_labels(model->pseudowire.encap) ? &model->pseudowire : NULL;
 }
 
+uint32_t channel_next_segment(const struct pe *pe, uint32_t member)
+{
+	uint32_t next = pe_pseudowire(pe, member).next_segment;
+
+	return next && channel_pseudowire(pe, next) ? next : 0;
+}
+
 /* What the peer of a static pseudowire takes is for the operator to know. */
 static struct pw_binding binding_of(const struct pe *pe, uint32_t member)
 {

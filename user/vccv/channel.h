@@ -18,6 +18,8 @@ struct channel {
 
 /* NULL if the slot holds no pseudowire that has a control channel. */
 const struct pseudowire_model *channel_pseudowire(const struct pe *pe, uint32_t member);
+/* The pseudowire by which its channel goes on; 0 if it ends here, as it does before a VXLAN. */
+uint32_t channel_next_segment(const struct pe *pe, uint32_t member);
 
 /*
  * The best way to the far end that is among `cc_types` and that the peer takes, for a pseudowire

@@ -58,12 +58,11 @@ static enum cv_type cv_type_of(const struct pe *pe, uint32_t member)
 static int choose_channel(const struct watch *watch, struct channel *channel, struct reason *why)
 {
 	const struct pe *pe = watch->all->pe;
-	struct pw_state state = pe_pseudowire(pe, watch->member);
 
-	if (state.next_segment)
+	if (channel_next_segment(pe, watch->member))
 		return fail(why, -EPROTONOSUPPORT,
 			    "BFD runs from end to end, and this PE only switches the pseudowire");
-	if (state.progress != PW_BOUND)
+	if (pe_pseudowire(pe, watch->member).progress != PW_BOUND)
 		return fail(why, -EAGAIN, "the pseudowire has no labels yet");
 	return channel_choose(pe, watch->member, UINT8_MAX, cv_type_of(pe, watch->member), channel,
 			      why);

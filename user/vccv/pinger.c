@@ -8,6 +8,7 @@
 
 #include "base/clock.h"
 #include "base/deadline.h"
+#include "kernel/sockets.h"
 #include "service/status.h"
 #include "vccv/responder.h"
 #include "vccv/routed.h"
@@ -141,17 +142,12 @@ static bool offer_reply(struct pinger *ping, const struct echo *reply, const str
 static void read_routed(evutil_socket_t fd, short what __attribute__((unused)), void *ping)
 {
 	uint8_t bytes[DP_MAX_INJECTED];
-	struct ip_addr from;
+	struct datagram got;
 	struct echo reply;
 
-	for (int i = 0; i < READS_A_TURN; i++) {
-		ssize_t length = routed_receive(fd, bytes, sizeof(bytes), &from);
-
-		if (length < 0)
-			return;
-		if (!echo_read((struct wire){ bytes, length }, &reply))
-			offer_reply(ping, &reply, &from, clock_now_ns());
-	}
+	for (int i = 0; i < READS_A_TURN && !socket_receive(fd, bytes, sizeof(bytes), &got); i++)
+		if (!echo_read(got.bytes, &reply) && !reply.malformed)
+			offer_reply(ping, &reply, &got.source, clock_now_ns());
 }
 
 enum drop pingers_receive(struct pingers *all, const struct dp_punt *punt,
@@ -244,7 +240,7 @@ static int prepare(struct pinger *ping, struct reason *why)
 	responder_target(pe, order->member, &ping->target);
 	if (order->way_back == PING_RETURN_ROUTED ||
 	    (order->way_back == PING_RETURN_AUTO && ping->order.segments > 1 &&
-	     pe_pseudowire(pe, order->member).next_segment))
+	     channel_next_segment(pe, order->member)))
 		return listen_routed(ping, why);
 	return 0;
 }

@@ -24,7 +24,7 @@ static enum return_code judge_switching(const struct pe *pe, const struct dp_pun
 static void judge(const struct pe *pe, const struct dp_punt *punt, const struct echo *request,
 		  struct echo *reply)
 {
-	uint32_t next_segment = pe_pseudowire(pe, punt->member).next_segment;
+	uint32_t next_segment = channel_next_segment(pe, punt->member);
 
 	if (request->malformed || request->not_understood) {
 		reply->code = request->malformed ? RETURN_MALFORMED : RETURN_NOT_UNDERSTOOD;
@@ -57,7 +57,7 @@ static enum drop send_reply(struct pe *pe, const struct dp_punt *punt, const str
 		return DROP_NONE;
 	}
 	envelope.router_alert = request->reply_mode == REPLY_BY_ALERTED_UDP;
-	return reply->overflowed || routed_send(&envelope, request->reply_tos, reply) ?
+	return reply->overflowed || routed_send(pe, &envelope, request->reply_tos, reply) ?
 		       DROP_UNWANTED_OAM :
 		       DROP_NONE;
 }
