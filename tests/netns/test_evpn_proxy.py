@@ -38,7 +38,8 @@ class Net(Fabric):
             host.set_address(f"{v4}/24")
 
     def top(self, pe, **bgp):
-        return top(self, pe, {"site": segment(1)})
+        shop = {"shop": segment(2)} if pe is self.pes[1] else {}
+        return top(self, pe, {"site": segment(1)} | shop)
 
     def services(self, pe, enabled=True, **settings):
         proxy = {"snoop": True, "community": True} | {
@@ -47,11 +48,14 @@ class Net(Fabric):
             proxy["static"] = [{"ip": "198.51.100.1", "mac": FIXED},
                                {"ip": "fe80::5", "mac": FIXED, "router": False},
                                {"ip": "198.51.100.2", "mac": LISTED}]
+        shop = circuit("desk", 9, role="leaf", ethernet_segment="shop")
         return {"blue": elan(ac=circuit("ac"), desk=circuit("desk", "untagged"),
                              es=circuit("es", ethernet_segment="site"),
                              mac={"blackholes": [DECOY]},
                              evpn={"evi": 2} | ({"proxy": proxy} if enabled else {})),
                 "tree": etree(root=circuit("desk", 6), leaf=circuit("desk", 7, role="leaf"),
+                              other=circuit("desk", 8, role="leaf"),
+                              **{"shop": shop} if pe is self.pes[1] else {},
                               evpn={"evi": 6, "proxy": {"snoop": True}}),
                 "red": elan(desk=circuit("desk", 5), evpn={"evi": 5, "proxy": {"snoop": True}})}
 
@@ -212,6 +216,49 @@ def test_a_root_takes_an_address_from_a_leaf_and_keeps_it(net, leaf_at):
     for pe in net.pes:
         wait_ip(pe, "tree", later, mac=leaf)
         wait_ip(pe, "tree", address, mac=root, used=True)
+
+
+def claim_in_tree(net, at, vlan, *claims):
+    """Sends each station's claim to an address, and waits until both PEs have dealt with all."""
+    last = new_station(), next(_addresses)
+    net.desks[at].send(*(tagged(gratuitous(*one), vlan) for one in (*claims, last)))
+    for pe in net.pes:
+        wait_ip(pe, "tree", last[1], mac=last[0])
+    return last
+
+
+@pytest.mark.parametrize("rival_at", [0, 1])
+def test_a_leaf_neither_takes_another_leafs_address_nor_has_it_probed(net, rival_at):
+    owner, address = claim_in_tree(net, 0, 7)
+    net.desks[0].drain()
+    claim_in_tree(net, rival_at, 8, *((new_station(), address) for _ in range(6)))
+    for pe in net.pes:
+        wait_ip(pe, "tree", address, mac=owner)
+    assert not [one for one in net.desks[0].drain() if one[:6].hex(":") == owner]
+
+
+def test_a_leaf_makes_no_duplicate_of_an_address_on_its_own_circuit(net):
+    address, stations = next(_addresses), [new_station() for _ in range(8)]
+    claim_in_tree(net, 0, 7, *((station, address) for station in stations))
+    for pe in net.pes:
+        wait_ip(pe, "tree", address, mac=stations[-1], used=True)
+
+
+def test_a_leaf_on_a_far_segment_is_announced_to_roots_alone(net):
+    heard = []
+
+    def vlans_told(claim):
+        heard.extend(one[:60] for one in net.desks[0].drain())
+        return [vlan for vlan in (6, 7, 8) if tagged(gratuitous(*claim), vlan)[:60] in heard]
+
+    wait_forwarder(net.pes[1:], "shop", "tree", net.pes[1])
+    wait_ip(net.pes[0], "tree", claim_in_tree(net, 1, 9)[1], used=True)
+    claims = [claim_in_tree(net, 1, 9) for _ in range(2)]
+    # The root hears each twice: from the leaf, and from its PE, which announces them in order.
+    wait_for(lambda: vlans_told(claims[1])
+             and heard.count(tagged(gratuitous(*claims[1]), 6)[:60]) == 2,
+             "the announcement")
+    assert vlans_told(claims[0]) == [6]
 
 
 def test_a_leafs_route_does_not_replace_a_roots_address(net):

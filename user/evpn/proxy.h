@@ -7,6 +7,9 @@
 #include "dataplane/proxy.h"
 #include "evpn/macs.h"
 
+/* Those of the ARP/ND community. */
+#define WIRE_FLAGS (BINDING_ROUTER | BINDING_OVERRIDE | BINDING_IMMUTABLE)
+
 enum evpn_ip_origin {
 	IP_UNCLAIMED,
 	IP_STATIC,
@@ -119,6 +122,7 @@ void evpn_each_ip(struct evpn_proxy *proxy, void (*visit)(struct evpn_ip *ip));
 const struct evpn_local *evpn_ip_host(const struct evpn_proxy *proxy, const struct mac_addr *mac);
 /* Whether the MAC is at this PE, on a leaf of an E-Tree. */
 bool evpn_ip_host_is_leaf(const struct evpn_proxy *proxy, const struct mac_addr *mac);
+bool evpn_ip_allows(const struct static_ip_model *fixed, const struct mac_addr *mac);
 /* The route that wins among its routes, or NULL. */
 const struct evpn_ip_claim *evpn_ip_best_claim(const struct evpn_ip *ip);
 struct evpn_ip_choice evpn_ip_choose(const struct evpn_ip *ip);

@@ -65,7 +65,7 @@ static void count_move(struct evpn_ip *ip, const struct mac_addr *to)
 		hold_as_duplicate(ip, to);
 }
 
-/* After a new claim. The former owner is probed last, when its answer would be news. */
+/* After a root's new claim. The former owner is probed last, when its answer would be news. */
 static void settle_contest(struct evpn_ip *ip)
 {
 	struct evpn_ip_choice before = ip->chosen, now = evpn_ip_choose(ip);
@@ -97,8 +97,7 @@ static bool read_claim(const struct evpn_proxy *proxy, const struct evpn_heard *
 		.next_hop = way.next_hop,
 		.esi = heard->route.esi,
 		.mac = heard->route.mac,
-		.flags = evpn_flags_of(community) &
-			 (BINDING_ROUTER | BINDING_OVERRIDE | BINDING_IMMUTABLE),
+		.flags = evpn_flags_of(community) & WIRE_FLAGS,
 		.has_flags = community,
 		.leaf = way.leaf,
 	};
@@ -128,17 +127,6 @@ static void add_claim(struct evpn_ip *ip, struct evpn_ip_claim claim)
 	*ip->claims = claim;
 }
 
-/* No leaf may take such an address: the other leaves could reach neither of the two. */
-static bool belongs_to_root(const struct evpn_ip *ip)
-{
-	const struct evpn_ip_claim *claim = evpn_ip_best_claim(ip);
-
-	if (ip->chosen.origin == IP_REMOTE)
-		return claim && !claim->leaf;
-	return ip->chosen.origin != IP_DUPLICATE && evpn_is_mac(&ip->chosen.mac) &&
-	       !evpn_ip_host_is_leaf(ip->proxy, &ip->chosen.mac);
-}
-
 void evpn_ip_imported(struct evpn_proxy *proxy, const struct evpn_heard *before,
 		      const struct evpn_heard *now)
 {
@@ -157,10 +145,12 @@ void evpn_ip_imported(struct evpn_proxy *proxy, const struct evpn_heard *before,
 		claim.next = known->next;
 		*known = claim;
 		evpn_ip_settle(ip);
+	} else if (claim.leaf) {
+		add_claim(ip, claim);
+		evpn_ip_settle(ip);
 	} else {
 		add_claim(ip, claim);
-		if (!ip->fixed && !mac_equal(&ip->snooped, &claim.mac) &&
-		    !(claim.leaf && belongs_to_root(ip)))
+		if (!ip->fixed && !mac_equal(&ip->snooped, &claim.mac))
 			evpn_ip_forget_snooped(ip);
 		settle_contest(ip);
 	}
@@ -181,12 +171,9 @@ static bool is_here(struct evpn_proxy *proxy, const struct mac_addr *mac, uint32
 /* A stranger's claim puts the address out of use, until a listed MAC answers the search. */
 static void sight_static(struct evpn_ip *ip, const struct mac_addr *mac)
 {
-	bool is_stranger = true;
+	bool is_stranger = !evpn_ip_allows(ip->fixed, mac);
 
-	FOR_EACH (listed, ip->fixed->macs, ip->fixed->mac_count)
-		is_stranger &= !mac_equal(listed, mac);
-	if (ip->fixed->mac_count == 1 ||
-	    (is_stranger && evpn_ip_host_is_leaf(ip->proxy, mac) && belongs_to_root(ip)))
+	if (ip->fixed->mac_count == 1 || (is_stranger && evpn_ip_host_is_leaf(ip->proxy, mac)))
 		return;
 	ip->challenged = is_stranger;
 	if (!ip->challenged)
@@ -194,11 +181,24 @@ static void sight_static(struct evpn_ip *ip, const struct mac_addr *mac)
 	evpn_ip_settle(ip);
 }
 
+/*
+ * A leaf gets only an address that is free or its own circuit's, and that is never a move.
+ * Otherwise it could take another's, have that one probed, or make the address a duplicate.
+ */
+static bool is_open_to_leaf(const struct evpn_ip *ip, uint32_t member)
+{
+	const struct evpn_local *owner = evpn_ip_host(ip->proxy, &ip->chosen.mac);
+
+	return !ip->held_ns &&
+	       (!evpn_is_mac(&ip->chosen.mac) || (owner && owner->member == member));
+}
+
 /* A host speaks only for a MAC that is behind its own circuit. */
 void evpn_ip_sighted(struct evpn_proxy *proxy, uint32_t member, const struct dp_binding *claim)
 {
 	struct evpn_ip *ip;
 	uint32_t behind;
+	bool is_leaf;
 
 	if (!ip_is_host(&claim->ip) || !is_here(proxy, &claim->mac, &behind) || behind != member)
 		return;
@@ -207,20 +207,24 @@ void evpn_ip_sighted(struct evpn_proxy *proxy, uint32_t member, const struct dp_
 		sight_static(ip, &claim->mac);
 		return;
 	}
-	if (evpn_ip_host_is_leaf(proxy, &claim->mac) && belongs_to_root(ip))
+	is_leaf = evpn_ip_host_is_leaf(proxy, &claim->mac);
+	if (is_leaf && !is_open_to_leaf(ip, member))
 		return;
 	if (proxy->config->snoop && !(ip->chosen.flags & BINDING_IMMUTABLE)) {
 		ip->snooped = claim->mac;
 		ip->snooped_flags = claim->flags;
 		evpn_ip_retie(ip);
 	}
-	settle_contest(ip);
+	if (is_leaf)
+		evpn_ip_settle(ip);
+	else
+		settle_contest(ip);
 }
 
 void evpn_ip_adopt(struct evpn_proxy *proxy, const struct dp_binding *left)
 {
 	struct evpn_ip *ip = evpn_ip_get(proxy, &left->ip);
-	uint8_t flags = left->flags & (BINDING_ROUTER | BINDING_OVERRIDE | BINDING_IMMUTABLE);
+	uint8_t flags = left->flags & WIRE_FLAGS;
 
 	if (ip->installed)
 		return;

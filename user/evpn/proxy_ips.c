@@ -7,8 +7,6 @@
 #include "base/digest.h"
 #include "evpn/proxy.h"
 
-#define WIRE_FLAGS (BINDING_ROUTER | BINDING_OVERRIDE | BINDING_IMMUTABLE)
-
 static uint32_t hash_of(const struct evpn_proxy *proxy, const struct ip_addr *address)
 {
 	uint64_t words[2], seed = proxy->all->evpn->seed;
@@ -106,7 +104,7 @@ bool evpn_ip_host_is_leaf(const struct evpn_proxy *proxy, const struct mac_addr 
 	return host && host->leaf;
 }
 
-static bool allows(const struct static_ip_model *fixed, const struct mac_addr *mac)
+bool evpn_ip_allows(const struct static_ip_model *fixed, const struct mac_addr *mac)
 {
 	FOR_EACH (listed, fixed->macs, fixed->mac_count)
 		if (mac_equal(listed, mac))
@@ -114,7 +112,7 @@ static bool allows(const struct static_ip_model *fixed, const struct mac_addr *m
 	return false;
 }
 
-/* RFC 9047 section 3.2: an immutable one first. Then a root's before a leaf's, and the latest. */
+/* An immutable one (RFC 9047 section 3.2), or the latest of a root, or the earliest of a leaf. */
 const struct evpn_ip_claim *evpn_ip_best_claim(const struct evpn_ip *ip)
 {
 	const struct evpn_ip_claim *best = NULL;
@@ -122,8 +120,7 @@ const struct evpn_ip_claim *evpn_ip_best_claim(const struct evpn_ip *ip)
 	for (const struct evpn_ip_claim *claim = ip->claims; claim; claim = claim->next) {
 		if (claim->flags & BINDING_IMMUTABLE)
 			return claim;
-		if ((!best || (best->leaf && !claim->leaf)) &&
-		    (!ip->fixed || allows(ip->fixed, &claim->mac)))
+		if ((!best || best->leaf) && (!ip->fixed || evpn_ip_allows(ip->fixed, &claim->mac)))
 			best = claim;
 	}
 	return best;
@@ -133,7 +130,7 @@ static const struct mac_addr *static_owner(const struct evpn_ip *ip)
 {
 	if (!ip->fixed || ip->challenged)
 		return NULL;
-	if (allows(ip->fixed, &ip->snooped) && evpn_ip_host(ip->proxy, &ip->snooped))
+	if (evpn_ip_allows(ip->fixed, &ip->snooped) && evpn_ip_host(ip->proxy, &ip->snooped))
 		return &ip->snooped;
 	FOR_EACH (mac, ip->fixed->macs, ip->fixed->mac_count)
 		if (evpn_ip_host(ip->proxy, mac))

@@ -83,7 +83,9 @@ static bool hears_owner(const struct evpn_ip *ip, uint32_t slot)
 	if (ip->chosen.origin == IP_REMOTE && esi_names_segment(&esi) &&
 	    esi_equal(&esi, &claim->esi))
 		return false;
-	return owner.member && dp_member_reaches(dp, owner.member, slot, false);
+	/* The group of a far segment does not say that it is a leaf, and the route does. */
+	return owner.member && dp_member_reaches(dp, owner.member, slot,
+						 ip->chosen.origin == IP_REMOTE && claim->leaf);
 }
 
 /* Serves the next member. False when it is done, or no longer true. */
