@@ -58,6 +58,7 @@ Test(config_segments, refuses_what_cannot_work)
 	SEGMENT(segment)                \
 	"services: {" BACKBONE(backbone) ", s: {" keys ", " EDGE ", circuits: {" ON("a") "}}}"
 #define EVPN ", evpn: {evi: 1}"
+#define DERIVING ", evpn: {evi: 1, i-sid-targets: true}"
 
 Test(config_segments, in_pbb_evpn)
 {
@@ -77,6 +78,16 @@ Test(config_segments, in_pbb_evpn)
 		  "only over MPLS" },
 		{ TOP "services: {" BACKBONE(", evpn: {evi: 1, ethernet-tag: 1}") "}",
 		  "are its I-SIDs" },
+		{ SERVICE("type: e-lan, evpn: {evi: 1, i-sid-targets: true}"),
+		  "only a PBB backbone" },
+		{ CORE "router-id: 192.0.2.1\nbgp: {as: 70000}\nservices: {" BACKBONE(DERIVING) "}",
+		  "4-byte AS" },
+		{ TOP "services: {" BACKBONE(
+			  DERIVING) ", c: {type: e-lan, backbone: {mac: '02:bb:00:00:00:02'}, "
+				    "evpn: {evi: 2, i-sid-targets: true}}}",
+		  "each other's routes" },
+		{ SEGMENT(ESI ", mode: single-active, standby: port-down, down-after: 1"),
+		  "remove down-after" },
 		{ SEGMENT(SHARED) "services: {" BACKBONE(EVPN ", circuits: {" ON("core") "}") "}",
 		  "not for its own" },
 		{ LAN("backbone: {mac: '02:bb:00:00:00:01', transit-i-sids: [1]}"),

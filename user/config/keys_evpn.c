@@ -45,6 +45,9 @@ static const struct key evpn_keys[] = {
 	  .otherwise = "`route-targets`", .help = "Routes with any of these are taken." },
 	{ "export-targets", &config_targets_type, FIELD(evpn_model, export_targets),
 	  .otherwise = "`route-targets`", .help = "This PE's routes carry these." },
+	{ "i-sid-targets", BOOLEAN, FIELD(evpn_model, isid_targets), .fallback = "false",
+	  .help = "Backbone only. An I-SID's routes carry a route target derived from it, in place of "
+		  "the others, and such routes are imported. The same on all PEs." },
 	{ "control-word", BOOLEAN, FIELD(evpn_model, control_word), .otherwise = "`true` for `mpls`",
 	  .help = "Send and expect the control word. All PEs must agree." },
 	{ "flow-label", BOOLEAN, FIELD(evpn_model, flow_label), .fallback = "false",

@@ -36,13 +36,15 @@ static const struct key segment_keys[] = {
 	  FIELD(segment_model, standby), .fallback = "silent",
 	  .help = "Only if `single-active`. With `port-down`, a port is down while other PEs forward "
 		  "for all its circuits." },
+	{ "down-after", NUMBER(1, UINT16_MAX), FIELD(segment_model, down_after), .otherwise = "all",
+	  .help = "How many of its circuits must fail for the segment to be down on this PE." },
 	{ "core-isolation", BOOLEAN, FIELD(segment_model, core_isolation), .fallback = "false",
 	  .help = "Take the segment down while no BGP session carries EVPN." },
 	{ "backbone-mac", UNICAST_MAC(), FIELD(segment_model, backbone_mac),
 	  .given_offset = offsetof(struct segment_model, has_backbone_mac),
 	  .otherwise = "the backbone's `mac`; required if `all-active`",
 	  .help = "For services in a PBB-EVPN backbone, the source of the site's frames. If "
-		  "`all-active` it is the same on all PEs, and otherwise each has its own." },
+		  "`all-active` or for E-Lines it is the same on all PEs, and otherwise each has its own." },
 	DESCRIPTION_KEY(segment_model),
 };
 

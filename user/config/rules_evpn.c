@@ -3,6 +3,9 @@
 #include "bgp/community.h"
 #include "config/rules.h"
 
+/* RFC 8365 section 5.1.2.1: derived, from an I-SID, in domain 0. */
+#define ISID_TARGETS 0x30000000
+
 static void check_use(struct decoder *decoder, const struct section *section, const void *field,
 		      enum encap_kind kind, bool required)
 {
@@ -104,6 +107,22 @@ static void derive(struct decoder *decoder, const struct section *section,
 			     "derived from an evi above 65535 and a 4-byte AS; add route-targets");
 }
 
+static void derive_for_isids(struct decoder *decoder, const struct section *section,
+			     const struct model *model)
+{
+	struct evpn_model *evpn = section->value;
+	place_t place = place_of(section, &evpn->isid_targets);
+
+	evpn->isid_target = bgp_target_of_as(model->bgp.as, ISID_TARGETS);
+	if (!rules_in_backbone(section))
+		decode_error(decoder, place,
+			     "only a PBB backbone has I-SIDs; remove i-sid-targets");
+	else if (!evpn->isid_target)
+		decode_error(decoder, place,
+			     "an I-SID does not fit beside a 4-byte AS in a route target; remove "
+			     "i-sid-targets");
+}
+
 static uint64_t digest_address(uint64_t digest, const struct ip_addr *ip)
 {
 	uint64_t words[2];
@@ -124,6 +143,8 @@ static uint64_t tenure_of(const struct service_model *service, bool is_backbone)
 		digest = digest_add(digest, *word);
 	FOR_EACH (target, evpn->import_targets.targets, evpn->import_targets.count)
 		digest = digest_add(digest, *target);
+	if (evpn->isid_target)
+		digest = digest_add(digest, evpn->isid_target);
 	return (is_backbone ? digest_add(digest, PBB_LEN) : digest) ?: 1;
 }
 
@@ -145,6 +166,8 @@ void rules_evpn(struct decoder *decoder, const struct section *section)
 	evpn->tag = evpn->local_id ?: evpn->tag;
 	evpn->import_tag = evpn->remote_id ?: evpn->tag;
 	derive(decoder, section, model);
+	if (evpn->isid_targets)
+		derive_for_isids(decoder, section, model);
 	service->tenures[FINDER_EVPN] = tenure_of(service, rules_in_backbone(section));
 	if (!decoder->messages->errors)
 		claim_evpn(decoder->claims,

@@ -143,6 +143,7 @@ void rules_pbb_member(struct decoder *decoder, const struct service_model *backb
 void rules_pbb_file(struct decoder *decoder, const struct section *section)
 {
 	const struct model *model = section->value;
+	const struct service_model *deriving = NULL;
 
 	if (decoder->messages->errors)
 		return;
@@ -150,6 +151,14 @@ void rules_pbb_file(struct decoder *decoder, const struct section *section)
 		const struct node *services = section_given(section, &model->services)->node;
 		place_t place = services->pairs[service - model->services].key.place;
 		const struct member_model *first = NULL;
+
+		if (service->evpn->isid_targets && deriving)
+			messages_error(decoder->messages, place,
+				       "backbones %s and %s would take each other's routes; remove "
+				       "i-sid-targets from one",
+				       deriving->name, service->name);
+		else if (service->evpn->isid_targets)
+			deriving = service;
 
 		FOR_EACH (member, service->members, service->member_count) {
 			if (member->kind != MEMBER_PBB || messages_full(decoder->messages))

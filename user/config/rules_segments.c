@@ -16,6 +16,11 @@ void rules_segment(struct decoder *decoder, const struct section *section)
 		decode_error(decoder, place_of(section, &segment->standby),
 			     "no PE of an all-active segment stands by; add mode: single-active, "
 			     "or remove standby");
+	if (segment->standby == SEGMENT_STANDBY_PORT_DOWN && segment->down_after)
+		decode_error(
+			decoder, place_of(section, &segment->down_after),
+			"a port that is held down hides which circuits work; remove down-after, "
+			"or standby");
 	if (!section_good(section, &segment->election))
 		return;
 	if (section_lacks(section, &segment->advertise_election))
@@ -43,9 +48,10 @@ static const char *fault_in_pbb(const struct service_model *service,
 	if (segment->mode == SEGMENT_ALL_ACTIVE && !segment->has_backbone_mac)
 		return "is all-active, so its PEs must share an address in the backbone; give the "
 		       "segment a backbone-mac";
-	if (segment->mode == SEGMENT_SINGLE_ACTIVE && !service_bridges(service))
-		return "cannot be single-active in an e-line over PBB, whose far end sends to one "
-		       "address; give the segment mode: all-active";
+	if (segment->mode == SEGMENT_SINGLE_ACTIVE && !service_bridges(service) &&
+	    !(segment->has_backbone_mac && segment->election == ELECTION_PREFERENCE))
+		return "is single-active, and the far end of an e-line over PBB sends to one address; "
+		       "give the segment a backbone-mac and election: preference, or mode: all-active";
 	return NULL;
 }
 

@@ -42,6 +42,16 @@ static void add_community(struct draft *draft, uint64_t community)
 		draft->communities[draft->attributes.community_count++] = community;
 }
 
+/* RFC 7623 section 5.3 */
+static void add_targets(const struct evpn_model *config, uint32_t tag, struct draft *draft)
+{
+	if (config->isid_target && tag)
+		add_community(draft, config->isid_target + tag);
+	else
+		FOR_EACH (target, config->export_targets.targets, config->export_targets.count)
+			add_community(draft, *target);
+}
+
 static void add_sid(const struct evpn_instance *instance, bool floods, struct draft *draft)
 {
 	struct evpn_sid sid = { instance->config->sid, EVPN_END_DT2U };
@@ -85,8 +95,7 @@ void evpn_advertise(const struct evpn_instance *instance, struct evpn_route rout
 		return;
 	draft.attributes = (struct bgp_attributes){ .next_hop = config->source,
 						    .communities = draft.communities };
-	FOR_EACH (target, config->export_targets.targets, config->export_targets.count)
-		add_community(&draft, *target);
+	add_targets(config, route.tag, &draft);
 	if (config->encap == ENCAP_VXLAN)
 		add_community(&draft, evpn_community(EVPN_ENCAPSULATION, EVPN_TUNNEL_VXLAN));
 	FOR_EACH (community, communities, count)

@@ -66,6 +66,19 @@ static void want_for_edge(void *arg, struct member_names edge)
 		want_flushes(instance, edge);
 }
 
+/*
+ * Where one PE forwards for all of a segment's services, it alone advertises the address. The PEs
+ * can then share one, as an E-Line's far end needs.
+ */
+static bool attracts(const struct evpn_site *site)
+{
+	const struct evpn_segment *segment = site->segment;
+
+	return evpn_circuit_is_ready(site) && segment->config->has_backbone_mac &&
+	       (site->forwarder || !segment->single_active ||
+		segment->config->election != ELECTION_PREFERENCE);
+}
+
 static void want_all(struct evpn_instance *instance)
 {
 	const struct backbone_model *backbone = &instance->service->backbone;
@@ -75,7 +88,7 @@ static void want_all(struct evpn_instance *instance)
 	FOR_EACH (isid, backbone->transit_isids, backbone->transit_count)
 		want_floods(instance, *isid);
 	FOR_EACH_SITE(site, instance)
-	if (evpn_circuit_is_ready(site) && site->segment->config->has_backbone_mac)
+	if (attracts(site))
 		want(instance, of_address(&site->segment->config->backbone_mac, 0))->shared =
 			!site->segment->single_active;
 }

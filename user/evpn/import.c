@@ -13,6 +13,7 @@ enum {
 };
 
 #define ANY_TAG UINT64_MAX /* in a backbone, tags are I-SIDs */
+#define TAG_IN_TARGET (UINT64_MAX - 1) /* the target is that of the key plus the I-SID */
 
 struct import_key {
 	uint64_t target, tag;
@@ -57,6 +58,10 @@ void evpn_imports_rebuild(struct evpn *evpn)
 	FOR_EACH_INSTANCE (instance, evpn) {
 		const struct target_list *list = &instance->config->import_targets;
 
+		if (instance->config->isid_target)
+			add(instance,
+			    (struct import_key){ instance->config->isid_target, TAG_IN_TARGET });
+
 		FOR_EACH (target, list->targets, list->count) {
 			add(instance,
 			    (struct import_key){ *target, evpn_is_backbone(instance) ?
@@ -94,6 +99,11 @@ static void gather(struct evpn *evpn, const struct evpn_heard *heard, uint8_t bi
 			continue;
 		gather_from(evpn, (struct import_key){ *community, heard->route.tag }, bit);
 		gather_from(evpn, (struct import_key){ *community, ANY_TAG }, bit);
+		if (heard->route.tag && heard->route.tag <= MAX_ISID)
+			gather_from(
+				evpn,
+				(struct import_key){ *community - heard->route.tag, TAG_IN_TARGET },
+				bit);
 	}
 }
 

@@ -190,16 +190,19 @@ static void assess(struct evpn_segment *segment)
 {
 	const struct evpn *evpn = segment->all->evpn;
 	bool was_up = segment->up, any_fit = false;
+	uint32_t failed = 0;
 	struct reason why;
 
 	segment->single_active = segment->config->mode == SEGMENT_SINGLE_ACTIVE;
 	for (const struct evpn_site *site = segment->sites; site; site = site->next) {
 		any_fit |= evpn_circuit_is_fit(site);
+		failed += !evpn_circuit_is_fit(site);
 		segment->single_active |= evpn_site_is_single_active(site);
 	}
 	segment->isolated =
 		segment->config->core_isolation && !segment->all->has_core && !evpn->restarting;
-	segment->up = any_fit && !segment->isolated && !segment->trouble;
+	segment->failed = segment->config->down_after && failed >= segment->config->down_after;
+	segment->up = any_fit && !segment->failed && !segment->isolated && !segment->trouble;
 	if (segment->up == was_up)
 		return;
 	evpn_segment_why_down(segment, &why);

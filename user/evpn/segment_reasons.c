@@ -12,6 +12,10 @@ void evpn_segment_why_down(const struct evpn_segment *segment, struct reason *wh
 	else if (segment->isolated)
 		reason_set(why, "no BGP session carries EVPN, and segment %s has core-isolation",
 			   segment->config->name);
+	else if (segment->failed)
+		reason_set(why,
+			   "%u or more circuits of segment %s are down, which is its down-after",
+			   segment->config->down_after, segment->config->name);
 	else if (!segment->up)
 		reason_set(why, "all circuits of segment %s are down", segment->config->name);
 }

@@ -50,6 +50,7 @@ struct evpn_segment {
 	uint64_t changes; /* of this PE's role, in all services */
 	uint32_t label;
 	bool marked, up, isolated, single_active, booting;
+	bool failed; /* by `down_after` */
 	bool joining; /* it does not revert, and has yet to hear whom it would preempt */
 };
 

@@ -55,6 +55,8 @@ struct evpn_model {
 	struct target_list import_targets, export_targets;
 	bool control_word, flow_label; /* false unless it is MPLS */
 	bool l2_attributes, ignore_mtu;
+	bool isid_targets;
+	uint64_t isid_target; /* with that, what an I-SID is added to for its route target; or 0 */
 	struct duplicates_model duplicates;
 	struct proxy_model proxy;
 };
@@ -85,6 +87,7 @@ struct segment_model {
 	enum segment_election election;
 	enum segment_standby standby;
 	uint32_t preference, activation_ms, boot_s;
+	uint32_t down_after; /* failed circuits; 0 for all */
 	bool advertise_election, core_isolation, revertive;
 	bool has_backbone_mac;
 	struct mac_addr backbone_mac;
