@@ -43,6 +43,23 @@ def expect_path(net, speaker, *labels):
     speaker.router.expect(speaker.router.from_pe(frame(), *labels, 1002))
 
 
+def test_an_unreachable_next_hop_does_not_hide_a_reachable_one(net):
+    pe, one, two, beyond = net.pe, net.one, net.two, "10.8.0.1"
+    net.start()
+    one.open()
+    two.open()
+    one.send(to_far(one, 100, beyond))
+    two.send(to_far(two, 200))
+    one.sync()
+    expect_path(net, two, 200)
+    row = routes(pe)[f"{FAR_HOST} label 100"]
+    assert not row["reachable"] and "next hop that can be reached" in row["reason"]
+    pe.ip(f"route add {beyond} via {one.address}")
+    wait_for(lambda: routes(pe)[f"{FAR_HOST} label 100"]["best"], "the first path")
+    pe.ip(f"route del {beyond}")
+    expect_path(net, two, 200)
+
+
 def test_the_best_labeled_route_carries_the_pseudowire(net):
     pe, one, two = net.pe, net.one, net.two
     net.start()

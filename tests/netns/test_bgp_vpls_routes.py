@@ -223,3 +223,31 @@ def test_gobgp_reflects_blocks_sites_and_e_lines(lab):
     for sender, receiver, sent in (*hosts, tagged(OUTWARD, 9)), (*hosts[::-1], INWARD):
         sender.send(sent)
         receiver.expect(sent)
+
+
+def test_an_unreachable_pe_wins_no_election(lab):
+    sites, rival = {"hq": {"id": 7, "members": ["ac"]}}, "10.8.0.1"
+    rig = Rig(lab, {"s": elan(ac=circuit("ac"), bgp=found(
+        ve_id=20, sites=sites, boot_wait="0s", activation_wait="0s"))})
+    rig.pe.ip(f"route add {rival} via {rig.speaker.address}")
+    rig.speaker.send(announcement(rival, block(7, 0, 0, 0), block(3, 17, rd=8)))
+    rig.say(block(3, 17))
+    wait_states(rig.pe, "s", {"ac": "standby", "ve-3": "up"})
+    rig.pe.ip(f"route del {rival}")
+    wait_unused(rig.pe, "65000:8 ve 3", f"since {rival} cannot be reached")
+    wait_states(rig.pe, "s", {"ac": "up", "ve-3": "up"})
+
+
+def test_a_new_service_finds_its_routes_among_many_and_the_others_keep_theirs(lab):
+    rig, ids = Rig(lab, lan()), range(1, 9)
+    rig.say(block(3, 17))
+    for first in range(0, 4000, 200):
+        rig.say(*(block(3, 17, rd=100 + first + at) for at in range(200)), target=VPN + 2)
+    rig.say(*(block(ve_id, 17, rd=8) for ve_id in ids), target=VPN + 1)
+    rig.speaker.sync()
+    lab.host(rig.pe, "b")
+    rig.pe.reload(lan() | {"t": elan(ac=circuit("b"), bgp=found(VPN + 1, ve_id=20))}, **rig.top)
+    wait_states(rig.pe, "t", {"ac": "up"} | {f"ve-{ve_id}": "up" for ve_id in ids})
+    assert states(rig.pe, "s") == {"ac": "up", "ve-3": "up"}
+    rig.speaker.send(withdrawal(VPLS, block(3, 17)))
+    wait_states(rig.pe, "s", {"ac": "up"})

@@ -56,6 +56,19 @@ def test_a_lower_sequence_number_does_not_take_a_mac_away(speaker):
     wait_mac(pe, "blue", station, origin="remote", sticky=True, used=True)
 
 
+def test_a_mac_at_an_unreachable_pe_does_not_hide_one_that_can_be_reached(speaker):
+    pe, station, near, lower = speaker.pe, new_station(), speaker.router.loopback, "10.8.0.1"
+    speaker.send(announcement(lower, mac_route(station).replace(RD, RD[:-1] + b"\x08")))
+    say(speaker, mac_route(station))
+    wait_mac(pe, "blue", station, next_hop=near, used=True)
+    assert f"its next hop cannot be reached, and {near} has the MAC too" in pe.ctl(
+        "show", "bgp", "routes", "--unused").stdout
+    pe.ip(f"route add {lower} via {speaker.address}")
+    wait_mac(pe, "blue", station, next_hop=lower, used=True)
+    pe.ip(f"route del {lower}")
+    wait_mac(pe, "blue", station, next_hop=near, used=True)
+
+
 def test_a_sequence_number_wraps_around(speaker):
     pe, station = speaker.pe, new_station()
     say(speaker, mac_route(station), sequence=0xffffffff)

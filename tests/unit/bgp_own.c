@@ -101,6 +101,8 @@ Test(bgp_own, a_slow_neighbor_costs_no_queue_and_holds_up_no_other)
 	bgp_begin_replacing(bgp_rig.table);
 	originate(5, 3, 1);
 	bgp_end_replacing(bgp_rig.table);
+	cr_expect_gt(bgp_rig.table->own.advertised, 5000, "it is done in slices");
+	bgp_rig_wait(0);
 	cr_expect_eq(hear_all(fast).withdrawn, 9999);
 	tally = hear_all(bgp_rig_open(3, HAS_FAMILY));
 	cr_expect(tally.announced == 1 && !tally.withdrawn);

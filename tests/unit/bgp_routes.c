@@ -108,6 +108,20 @@ Test(bgp_routes, only_routes_that_cannot_be_found_reset_the_session)
 	}
 }
 
+#define LONG_VALUE \
+	"000102030405060708090a0b0c0d0e0f 101112131415161718191a1b1c1d1e1f 2021222324252627"
+
+/* RFC 4271 section 6.3 */
+Test(bgp_routes, a_notification_quotes_the_whole_attribute)
+{
+	struct bgp_session *first = bgp_rig_open(1, PLAIN), *second = bgp_rig_open(2, PLAIN);
+
+	bgp_rig_update(first, REACH MANDATORY "406328" LONG_VALUE);
+	bgp_rig_expect(first, BGP_NOTIFICATION, "0302 406328" LONG_VALUE);
+	bgp_rig_update(second, MANDATORY "800f2c 001946 ff" LONG_VALUE);
+	bgp_rig_expect(second, BGP_NOTIFICATION, "0309 800f2c 001946 ff" LONG_VALUE);
+}
+
 Test(bgp_routes, each_step_of_the_choice_decides_and_says_so)
 {
 	static const char *const rows[][3] = {

@@ -100,6 +100,22 @@ Test(bgp_session, keepalives_go_out_and_silence_ends_it)
 	cr_expect_eq(bgp_rig.routes, 0);
 }
 
+Test(bgp_session, the_least_hold_time_counts_from_the_open_with_a_keepalive_a_second)
+{
+	struct bgp_session *session;
+
+	bgp_rig.neighbors[0].hold_s = 3;
+	bgp_rig_configure();
+	session = bgp_rig_accept(1);
+	bgp_rig_offer(session, 0x0a000001, HAS_FAMILY);
+	for (uint32_t second = 0; second < 3; second++) {
+		cr_assert_eq(session->state, BGP_OPEN_CONFIRM);
+		cr_expect_eq(session->keepalive_ns, bgp_rig.now_ns + NS_PER_S);
+		bgp_rig_wait(1);
+	}
+	bgp_rig_expect_end(session, 0x0400);
+}
+
 Test(bgp_session, a_neighbor_that_reads_nothing_is_let_go)
 {
 	struct bgp_session *session = bgp_rig_open(1, HAS_FAMILY);

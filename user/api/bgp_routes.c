@@ -42,7 +42,8 @@ static json_t *view_origin(const struct bgp_table *table, const struct bgp_path 
 	const struct bgp_attributes *attributes = path->attributes;
 	struct ip_addr originator = ipv4_of_number(attributes->originator);
 
-	return json_pack("{ss sb sb ss si sI}", "neighbor",
+	return json_pack("{sb ss sb sb ss si sI}", "reachable",
+			 bgp_reaches(table, &attributes->next_hop), "neighbor",
 			 ip_text(&bgp_path_neighbor(table, path)->config.address).text, "best",
 			 best, "stale", bgp_path_age(table, path) != BGP_FRESH, "originator",
 			 ip_text(&originator).text, "as_path_length", attributes->as_path_length,

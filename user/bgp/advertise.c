@@ -5,11 +5,6 @@
 /* Among so many, those with equal attributes share messages. */
 #define WINDOW 512
 
-static bool is_labeled(enum bgp_family family)
-{
-	return family == BGP_IPV4_LABELED || family == BGP_IPV6_LABELED;
-}
-
 /* A labeled route leads to this PE, so it must not depend on another route to it. */
 static void begin(struct bgp_draft *draft, const struct bgp_session *session,
 		  enum bgp_family family, const struct bgp_attributes *attributes)
@@ -20,7 +15,7 @@ static void begin(struct bgp_draft *draft, const struct bgp_session *session,
 		sent = *attributes;
 		if (!sent.next_hop.family)
 			sent.next_hop = ipv4_of_number(session->terms.identifier);
-		if (is_labeled(family) && session->local.family == sent.next_hop.family)
+		if (bgp_is_labeled(family) && session->local.family == sent.next_hop.family)
 			sent.next_hop = session->local;
 	}
 	bgp_draft_begin(draft, &session->terms, family, attributes ? &sent : NULL);
@@ -47,7 +42,7 @@ static void send_alike(struct bgp_session *session, enum bgp_family family,
 		if (!*route || (*route)->attributes != attributes)
 			continue;
 		nlri = (struct wire){ (*route)->nlri, (*route)->size };
-		if (!attributes && is_labeled(family))
+		if (!attributes && bgp_is_labeled(family))
 			nlri = bgp_labeled_withdrawal(nlri, room);
 		if (!bgp_draft_add(&draft, nlri)) {
 			send_draft(session, &draft);

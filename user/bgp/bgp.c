@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "base/timer.h"
+#include "bgp/resolver.h"
 #include "bgp/runner.h"
 #include "bgp/transport.h"
 #include "service/signaling.h"
@@ -88,6 +89,7 @@ struct bgp *bgp_new(struct pe *pe)
 		.tick = evtimer_new(loop, tick, bgp),
 		.tend = evtimer_new(loop, tend, runner),
 	};
+	bgp_set_resolver(bgp, &bgp_kernel_resolver);
 	pe_add_protocol(pe, &ops, runner);
 	return bgp;
 }

@@ -5,6 +5,7 @@
 
 enum step {
 	USABLE,
+	REACHABLE,
 	FAMILY,
 	PREFERENCE,
 	PATH_LENGTH,
@@ -19,6 +20,7 @@ enum step {
 
 static const char *const advantages[STEPS] = {
 	[USABLE] = "is still advertised",
+	[REACHABLE] = "has a next hop that can be reached, and this one has not",
 	[FAMILY] = "is preferred by the rules of its family",
 	[PREFERENCE] = "has a higher local preference",
 	[PATH_LENGTH] = "has a shorter AS path",
@@ -56,6 +58,11 @@ static int compare_at(const struct bgp_table *table, enum step step, const struc
 	switch (step) {
 	case USABLE:
 		return order(handicap(table, left), handicap(table, right));
+	case REACHABLE:
+		return ip_equal(&a->next_hop, &b->next_hop) ?
+			       0 :
+			       order(bgp_reaches(table, &b->next_hop),
+				     bgp_reaches(table, &a->next_hop));
 	case FAMILY:
 		return table->ops->compare ? table->ops->compare(left, right) : 0;
 	case PREFERENCE:

@@ -70,6 +70,8 @@ struct bgp_family_ops {
 			const struct bgp_path *best);
 	/* After a run of `changed`, about a millisecond's worth: the time to write in one batch. */
 	void (*flush)(void *arg);
+	/* bgp_reaches() has another answer for some next hop. */
+	void (*reach_changed)(void *arg);
 	/*
 	 * Once after the daemon's start: every neighbor has sent End-of-RIB for this family, or the
 	 * time is up. What was adopted from the daemon before and has no route by now should go.
@@ -100,11 +102,13 @@ static inline struct wire bgp_nlri(const struct bgp_path *path)
 }
 
 struct bgp_entry *bgp_find(const struct bgp_table *table, const struct bgp_key *key);
-/* Visits every entry before it returns, as after a change of the configuration. */
-void bgp_walk(struct bgp_table *table, void (*visit)(void *arg, struct bgp_entry *entry),
-	      void *arg);
 /*
- * The same for about `count` entries, from a cursor that begins at 0. False once all are passed.
+ * False for the next hop of some path that nothing leads to. Such a path is the best only if its
+ * key has no other, so a family that chooses among routes with different keys must ask too.
+ */
+bool bgp_reaches(const struct bgp_table *table, const struct ip_addr *next_hop);
+/*
+ * Visits about `count` entries, from a cursor that begins at 0. False once all are passed.
  * Each is passed once, however the table changes between calls, and is visited if it exists then.
  */
 bool bgp_walk_some(struct bgp_table *table, uint64_t *cursor, size_t count,
@@ -123,7 +127,8 @@ int bgp_originate(struct bgp_table *table, struct wire nlri,
 		  const struct bgp_attributes *attributes);
 /* Only the key of the NLRI counts. One that is not advertised is ignored. */
 void bgp_withdraw(struct bgp_table *table, struct wire nlri);
-/* To originate everything anew: what is not originated between these two calls is withdrawn. */
+/* To originate everything anew: what is not originated between these two is withdrawn, in slices.
+ */
 void bgp_begin_replacing(struct bgp_table *table);
 void bgp_end_replacing(struct bgp_table *table);
 

@@ -60,6 +60,7 @@ struct bgp_fault {
 	uint16_t error;
 	uint8_t size;
 	uint8_t data[32];
+	struct wire attribute; /* of the UPDATE at hand, as the data (section 6.3); or empty */
 	struct reason why;
 };
 
@@ -68,6 +69,11 @@ struct bgp_fault {
 	((fault)->error = (error_), fail(&(fault)->why, -EBADMSG, __VA_ARGS__))
 
 void bgp_fault_add_data(struct bgp_fault *fault, const void *data, size_t size);
+
+static inline bool bgp_is_labeled(enum bgp_family family)
+{
+	return family == BGP_IPV4_LABELED || family == BGP_IPV6_LABELED;
+}
 
 struct bgp_family_code {
 	uint16_t afi;

@@ -10,6 +10,7 @@
 #include "bgp/state.h"
 
 #define COLLECTED_AT_ONCE 4096
+#define REPLACED_AT_ONCE 4096
 
 static struct bgp_own *find(const struct bgp_table *table, const struct bgp_key *key, uint32_t hash)
 {
@@ -51,6 +52,8 @@ static void take_out(struct bgp_journal *journal, struct bgp_own *own)
 			(*feed)->next = own->next;
 	if (journal->uncollected == own)
 		journal->uncollected = own->next;
+	if (journal->unreplaced == own)
+		journal->unreplaced = own->next;
 	DL_DELETE(journal->routes, own);
 	journal->advertised -= own->attributes != NULL;
 	bgp_attributes_release(own->attributes);
@@ -138,15 +141,27 @@ void bgp_withdraw(struct bgp_table *table, struct wire nlri)
 void bgp_begin_replacing(struct bgp_table *table)
 {
 	table->own.round++;
+	table->own.unreplaced = NULL;
 }
 
 void bgp_end_replacing(struct bgp_table *table)
 {
-	struct bgp_own *own, *next;
+	table->own.unreplaced = table->own.routes;
+	bgp_journal_replace_some(table);
+}
 
-	DL_FOREACH_SAFE (table->own.routes, own, next)
-		if (own->round != table->own.round)
-			withdraw(&table->own, own);
+void bgp_journal_replace_some(struct bgp_table *table)
+{
+	struct bgp_journal *journal = &table->own;
+	struct bgp_own *own;
+
+	for (size_t i = 0; i < REPLACED_AT_ONCE && (own = journal->unreplaced); i++) {
+		journal->unreplaced = own->next;
+		if (own->round != journal->round)
+			withdraw(journal, own);
+	}
+	if (journal->unreplaced)
+		bgp_schedule(table->bgp, table->bgp->now_ns);
 }
 
 void bgp_originated_all(struct bgp_table *table)

@@ -29,20 +29,24 @@ static int check_limit(struct bgp_neighbor *neighbor, enum bgp_family family,
 }
 
 /* Without attributes they are withdrawn, even if they were not sent as `withdrawn`. */
-static int take_nlris(struct bgp_neighbor *neighbor, struct bgp_table *table, struct wire list,
-		      bool withdrawn, const struct bgp_attributes *attributes,
-		      struct bgp_fault *fault)
+static int take_nlris(struct bgp_neighbor *neighbor, struct bgp_table *table,
+		      const struct bgp_nlris *nlris, bool withdrawn,
+		      const struct bgp_attributes *attributes, struct bgp_fault *fault)
 {
+	struct wire list = nlris->list;
+
 	while (list.left) {
 		struct wire nlri = list;
 		struct bgp_key key = {};
 		enum bgp_verdict verdict = table->ops->split(&list, withdrawn, &key);
 
 		nlri.left -= list.left;
-		if (verdict == BGP_NLRI_BROKEN || !nlri.left)
+		if (verdict == BGP_NLRI_BROKEN || !nlri.left) {
+			fault->attribute = nlris->attribute;
 			return bgp_fail(fault, BGP_BAD_OPTIONAL_ATTRIBUTE,
 					"it sent %s routes that cannot be told apart",
 					bgp_family_codes[table->family].name);
+		}
 		if (verdict == BGP_NLRI_GOOD && nlri.left > BGP_MAX_NLRI)
 			verdict = BGP_NLRI_WITHDRAW;
 		neighbor->counters.skipped_routes += verdict != BGP_NLRI_GOOD;
@@ -78,7 +82,7 @@ static int take_reached(struct bgp_neighbor *neighbor, struct bgp_table *table,
 		note_malformed(neighbor, &update->malformed);
 	else
 		attributes = bgp_attributes_intern(&table->bgp->store, &update->attributes);
-	err = take_nlris(neighbor, table, update->reached.list, false, attributes, fault);
+	err = take_nlris(neighbor, table, &update->reached, false, attributes, fault);
 	bgp_attributes_release(attributes);
 	return err;
 }
@@ -97,7 +101,7 @@ int bgp_take_update(struct bgp_session *session, struct wire body, struct bgp_fa
 	if (table && update.ends_rib) {
 		neighbor->holdings[table->family].ended_rib = true;
 		bgp_restart_end(neighbor, table->family);
-	} else if (table && take_nlris(neighbor, table, update.unreached.list, true, NULL, fault)) {
+	} else if (table && take_nlris(neighbor, table, &update.unreached, true, NULL, fault)) {
 		return -EBADMSG;
 	}
 	table = table_of(session, &update.reached);

@@ -1,6 +1,7 @@
 /* One connection: its messages, its timers and its end (RFC 4271 section 8). */
 #include <errno.h>
 #include <stdlib.h>
+#include <sys/param.h>
 
 #include "bgp/state.h"
 
@@ -56,17 +57,18 @@ void bgp_session_send(struct bgp_session *session, const struct writer *message)
 	session->bgp->io->wake(session->socket);
 }
 
+/* At most one a second (section 4.4). */
 void bgp_session_send_keepalive(struct bgp_session *session)
 {
 	uint8_t room[BGP_HEADER_SIZE];
 	struct writer message = WRITER_OF(room);
 	struct bgp *bgp = session->bgp;
+	uint64_t wait_ns = bgp_jitter(bgp, session->hold_s * NS_PER_S / KEEPALIVES_PER_HOLD);
 
 	bgp_message_begin(&message, BGP_KEEPALIVE);
 	bgp_message_end(&message);
 	bgp_session_send(session, &message);
-	session->keepalive_ns =
-		bgp->now_ns + bgp_jitter(bgp, session->hold_s * NS_PER_S / KEEPALIVES_PER_HOLD);
+	session->keepalive_ns = bgp->now_ns + MAX(wait_ns, NS_PER_S);
 }
 
 void bgp_session_end(struct bgp_session *session, bool silently, const char *why)
@@ -89,13 +91,16 @@ static void end_with_error(struct bgp_session *session, uint16_t error, const ch
 
 void bgp_session_fail(struct bgp_session *session, const struct bgp_fault *fault)
 {
-	uint8_t room[BGP_HEADER_SIZE + sizeof(fault->error) + sizeof(fault->data)];
+	uint8_t room[BGP_MAX_MESSAGE];
 	struct writer message = WRITER_OF(room);
 
 	if (session->state != BGP_CONNECTING) {
 		bgp_message_begin(&message, BGP_NOTIFICATION);
 		put_u16(&message, fault->error);
-		put_bytes(&message, fault->data, fault->size);
+		if (fault->attribute.left)
+			put_bytes(&message, fault->attribute.at, fault->attribute.left);
+		else
+			put_bytes(&message, fault->data, fault->size);
 		bgp_message_end(&message);
 		bgp_session_send(session, &message);
 		session->neighbor->counters.errors_out++;
@@ -141,11 +146,17 @@ static bool is_stuck(struct bgp_session *session)
 	return bgp_is_due(session->bgp, session->taken_ns + SEND_HOLD_S * NS_PER_S);
 }
 
+/* 0 for ever. The hold time counts from the OPEN on, but a session without one must come up too. */
+static uint32_t patience_of(const struct bgp_session *session)
+{
+	if (session->state == BGP_CONNECTING)
+		return CONNECT_S;
+	return session->hold_s || session->state == BGP_ESTABLISHED ? session->hold_s : OPENING_S;
+}
+
 void bgp_session_tick(struct bgp_session *session)
 {
-	uint32_t patience_s = session->state == BGP_CONNECTING  ? CONNECT_S :
-			      session->state == BGP_ESTABLISHED ? session->hold_s :
-								  OPENING_S;
+	uint32_t patience_s = patience_of(session);
 	struct bgp *bgp = session->bgp;
 	struct reason why;
 

@@ -126,8 +126,11 @@ void bgp_tick(struct bgp *bgp, uint64_t now_ns)
 	FOR_EACH_BGP_NEIGHBOR (neighbor, bgp)
 		bgp_neighbor_tick(neighbor);
 	bgp_restart_tick(bgp);
+	bgp_next_hops_tick(bgp);
 	FOR_EACH_BGP_TABLE (table, bgp) {
 		bgp_table_sweep(table);
+		bgp_table_choose_some(table);
+		bgp_journal_replace_some(table);
 		bgp_journal_collect(table);
 		dead += table->dead;
 	}

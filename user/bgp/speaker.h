@@ -20,8 +20,20 @@ struct bgp_io {
 	void (*session_changed)(void *arg, const struct bgp_neighbor *neighbor, bool up);
 };
 
-/* `adopted` says that forwarding has outlived the daemon before. */
+/* How next hops are reached. `arg` is that of struct bgp_io. */
+struct bgp_resolver {
+	void *(*watch)(void *arg, const struct ip_addr *address);
+	void (*unwatch)(void *watch);
+	bool (*is_routed)(const void *watch);
+	bool (*is_labeled)(void *arg, const struct ip_addr *address);
+};
+
 struct bgp *bgp_speaker_new(const struct bgp_io *io, void *arg, uint64_t seed);
+/* Before any route comes. Without one, every next hop counts as reachable. */
+void bgp_set_resolver(struct bgp *bgp, const struct bgp_resolver *resolver);
+/* Some answer of the resolver may be another. */
+void bgp_next_hops_changed(struct bgp *bgp);
+/* `adopted` says that forwarding has outlived the daemon before. */
 void bgp_configure(struct bgp *bgp, const struct bgp_model *config, const struct ip_addr *router_id,
 		   bool adopted, uint64_t now_ns);
 void bgp_tick(struct bgp *bgp, uint64_t now_ns);

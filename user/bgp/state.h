@@ -22,6 +22,7 @@ struct bgp_journal {
 	struct bgp_index index;
 	struct bgp_own *routes;
 	struct bgp_own *uncollected; /* no withdrawn route is before it */
+	struct bgp_own *unreplaced; /* no route of an earlier round is before it */
 	uint64_t serial;
 	uint32_t round;
 	size_t advertised;
@@ -45,6 +46,9 @@ struct bgp_table {
 	struct bgp_index entries;
 	size_t dead; /* paths that wait to be swept away */
 	uint64_t sweep_cursor;
+	struct bgp_next_hop *next_hops;
+	uint64_t choice_cursor;
+	uint8_t choice_passes; /* over all entries, that are still to be made or finished */
 	bool unflushed, converged, had_neighbors;
 	struct bgp_journal own;
 };
@@ -115,9 +119,10 @@ struct bgp_neighbor {
 struct bgp {
 	const struct bgp_io *io;
 	void *io_arg;
+	const struct bgp_resolver *resolver; /* or NULL */
 	uint64_t seed, random;
 	uint64_t now_ns, tick_ns;
-	bool started, adopted;
+	bool started, adopted, next_hops_are_stale;
 	uint64_t started_ns;
 	uint32_t as, identifier;
 	struct bgp_restart_model restart;
@@ -204,6 +209,9 @@ void bgp_table_set(struct bgp_table *table, struct bgp_neighbor *neighbor,
 /* Counts the paths as dead, and zeroes `count`. */
 void bgp_table_condemn(struct bgp_table *table, size_t *count);
 void bgp_table_sweep(struct bgp_table *table);
+/* Has the next call go through all entries. */
+void bgp_table_choose_again(struct bgp_table *table);
+void bgp_table_choose_some(struct bgp_table *table);
 void bgp_table_flush(struct bgp_table *table);
 
 enum bgp_age {
@@ -220,6 +228,11 @@ static inline struct bgp_neighbor *bgp_path_neighbor(const struct bgp_table *tab
 	return table->bgp->neighbors.items[path->neighbor];
 }
 
+/* next_hops.c: each path holds its own. */
+void bgp_next_hop_hold(struct bgp_table *table, const struct ip_addr *address);
+void bgp_next_hop_release(struct bgp_table *table, const struct ip_addr *address);
+void bgp_next_hops_tick(struct bgp *bgp);
+
 /* choice.c */
 void bgp_choose(const struct bgp_table *table, struct bgp_entry *entry);
 /* Empty for the best. */
@@ -230,6 +243,7 @@ void bgp_why_not_chosen(const struct bgp_table *table, const struct bgp_entry *e
 void bgp_feed_start(struct bgp_table *table, struct bgp_session *session);
 void bgp_feed_rewind(struct bgp_table *table, struct bgp_feed *feed);
 void bgp_feed_stop(struct bgp_table *table, struct bgp_feed *feed);
+void bgp_journal_replace_some(struct bgp_table *table);
 void bgp_journal_collect(struct bgp_table *table);
 void bgp_journal_free(struct bgp_journal *journal);
 

@@ -5,9 +5,10 @@
 #include "base/digest.h"
 #include "bgp/state.h"
 
-/* Either is about a millisecond's work. */
+/* Each is about a millisecond's work. */
 #define SWEPT_CHAINS 8192
 #define SWEPT_PATHS 512
+#define CHOSEN_CHAINS 512
 
 struct bgp_table *bgp_register(struct bgp *bgp, enum bgp_family family,
 			       const struct bgp_family_ops *ops, void *arg)
@@ -18,10 +19,12 @@ struct bgp_table *bgp_register(struct bgp *bgp, enum bgp_family family,
 	return bgp->tables[family] = table;
 }
 
-static void free_path(struct bgp_path *path)
+static void free_path(struct bgp_table *table, struct bgp_path *path)
 {
-	if (path)
-		bgp_attributes_release(path->attributes);
+	if (!path)
+		return;
+	bgp_next_hop_release(table, &path->attributes->next_hop);
+	bgp_attributes_release(path->attributes);
 	free(path);
 }
 
@@ -35,7 +38,7 @@ void bgp_unregister(struct bgp_table *table)
 			next_link = link->next;
 			for (path = ((struct bgp_entry *)link)->paths; path; path = next_path) {
 				next_path = path->next;
-				free_path(path);
+				free_path(table, path);
 			}
 			free(link);
 		}
@@ -115,11 +118,6 @@ bool bgp_walk_some(struct bgp_table *table, uint64_t *cursor, size_t count,
 	return true;
 }
 
-void bgp_walk(struct bgp_table *table, void (*visit)(void *arg, struct bgp_entry *entry), void *arg)
-{
-	bgp_walk_some(table, &(uint64_t){ 0 }, SIZE_MAX, visit, arg);
-}
-
 bool bgp_is_initial(const struct bgp_table *table, const struct bgp_entry *entry)
 {
 	return !bgp_path_neighbor(table, entry->paths)->holdings[table->family].ended_rib;
@@ -190,6 +188,7 @@ static void add_path(struct bgp_table *table, struct bgp_entry *entry,
 	memcpy(path->nlri, nlri.at, nlri.left);
 	entry->paths = path;
 	holding->fresh++;
+	bgp_next_hop_hold(table, &attributes->next_hop);
 }
 
 void bgp_table_set(struct bgp_table *table, struct bgp_neighbor *neighbor,
@@ -218,7 +217,7 @@ void bgp_table_set(struct bgp_table *table, struct bgp_neighbor *neighbor,
 	if (attributes)
 		add_path(table, entry, neighbor, nlri, attributes);
 	settle(table, entry, before);
-	free_path(old);
+	free_path(table, old);
 }
 
 void bgp_table_condemn(struct bgp_table *table, size_t *count)
@@ -249,7 +248,7 @@ static void sweep_entry(struct bgp_table *table, struct bgp_entry *entry)
 		settle(table, entry, before);
 	while ((path = dead)) {
 		dead = path->next;
-		free_path(path);
+		free_path(table, path);
 	}
 }
 
@@ -271,6 +270,30 @@ void bgp_table_sweep(struct bgp_table *table)
 	}
 	bgp_table_flush(table);
 	if (table->dead)
+		bgp_schedule(table->bgp, table->bgp->now_ns);
+}
+
+/* A pass that has begun is finished first, so a next hop that flaps keeps no entry waiting. */
+void bgp_table_choose_again(struct bgp_table *table)
+{
+	table->choice_passes = table->choice_cursor ? 2 : 1;
+}
+
+static void choose(void *table, struct bgp_entry *entry)
+{
+	settle(table, entry, entry->paths);
+}
+
+void bgp_table_choose_some(struct bgp_table *table)
+{
+	if (!table->choice_passes)
+		return;
+	if (!bgp_walk_some(table, &table->choice_cursor, CHOSEN_CHAINS, choose, table)) {
+		table->choice_cursor = 0;
+		table->choice_passes--;
+	}
+	bgp_table_flush(table);
+	if (table->choice_passes)
 		bgp_schedule(table->bgp, table->bgp->now_ns);
 }
 

@@ -52,19 +52,20 @@ static bool is_usable(uint32_t label)
 	       label == MPLS_LABEL_IPV4NULL || label == MPLS_LABEL_IPV6NULL;
 }
 
-static void ask_again(void *arg)
-{
-	struct side *side = arg;
-
-	if (side->in_use)
-		pe_transport_labels_changed(side->pe);
-}
-
 static void flush(void *arg)
 {
 	struct side *side = arg;
 
 	pe_transport_labels_changed(side->pe);
+	bgp_next_hops_changed(side->table->bgp);
+}
+
+static void ask_again(void *arg)
+{
+	struct side *side = arg;
+
+	if (side->in_use)
+		flush(side);
 }
 
 static void describe(void *arg, const struct bgp_entry *entry, struct wire nlri,
@@ -110,6 +111,15 @@ static int find_route(void *arg, const struct ip_addr *destination, struct label
 	bgp_labeled_read(&nlri, side->family, &route);
 	*found = (struct labeled_route){ entry->paths->attributes->next_hop, route.label };
 	return is_usable(route.label) ? 0 : -ENOENT;
+}
+
+bool bgp_transport_reaches(struct bgp_transport *transport, const struct ip_addr *destination)
+{
+	const struct side *side = &transport->sides[destination->family == AF_INET6];
+	struct labeled_route route = {};
+	int err = find_route(transport, destination, &route);
+
+	return err ? err == -EAGAIN : bgp_reaches(side->table, &route.next_hop);
 }
 
 static void originate(struct side *side, const struct ip_addr *address)

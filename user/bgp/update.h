@@ -46,7 +46,7 @@ struct bgp_terms {
 struct bgp_nlris {
 	bool present;
 	enum bgp_family family; /* BGP_FAMILIES for a foreign one */
-	struct wire list;
+	struct wire list, attribute; /* the first is part of the second */
 };
 
 /* It points into the message and into itself. */

@@ -14,6 +14,7 @@ struct reading {
 	struct bgp_attributes *attributes;
 	bool seen[UINT8_MAX + 1];
 	uint32_t count, own_as_count;
+	struct wire attribute; /* the one at hand, whole */
 };
 
 struct as_path {
@@ -137,14 +138,14 @@ static bool read_prefix_sid(struct reading *reading, struct wire value)
 	return true;
 }
 
-static int read_family(struct wire *value, struct bgp_nlris *nlris)
+static int read_family(const struct reading *reading, struct wire *value, struct bgp_nlris *nlris)
 {
 	uint16_t afi;
 	uint8_t safi;
 
 	if (wire_u16(value, &afi) || wire_u8(value, &safi))
 		return -EBADMSG;
-	*nlris = (struct bgp_nlris){ true, bgp_family_of(afi, safi), *value };
+	*nlris = (struct bgp_nlris){ true, bgp_family_of(afi, safi), *value, reading->attribute };
 	return 0;
 }
 
@@ -171,7 +172,7 @@ static bool read_reach(struct reading *reading, struct wire value)
 	struct wire next_hop;
 	uint8_t length;
 
-	if (read_family(&value, reached) || wire_u8(&value, &length) ||
+	if (read_family(reading, &value, reached) || wire_u8(&value, &length) ||
 	    wire_slice(&value, length, &next_hop) || wire_skip(&value, 1))
 		return false;
 	reached->list = value;
@@ -181,7 +182,7 @@ static bool read_reach(struct reading *reading, struct wire value)
 
 static bool read_unreach(struct reading *reading, struct wire value)
 {
-	return !read_family(&value, &reading->update->unreached);
+	return !read_family(reading, &value, &reading->update->unreached);
 }
 
 /* RFC 7606 section 7. A bad one withdraws the routes, unless it `resets` or is `discarded`. */
@@ -255,9 +256,10 @@ static int read_attributes(struct reading *reading, struct wire list, struct bgp
 				   "an attribute is longer than what is left of the list");
 			return 0;
 		}
+		reading->attribute = (struct wire){ start, list.at - start };
 		if (take_attribute(reading, flags, type, value, fault)) {
 			if (fault->error != BGP_BAD_ATTRIBUTE_LIST)
-				bgp_fault_add_data(fault, start, list.at - start);
+				fault->attribute = reading->attribute;
 			return -EBADMSG;
 		}
 	}

@@ -98,6 +98,8 @@ static bool beats(const struct evpn_claim *claim, const struct evpn_claim *other
 {
 	struct evpn_bid a = evpn_claim_bid(claim), b = evpn_claim_bid(other);
 
+	if (evpn_claim_is_reachable(claim) != evpn_claim_is_reachable(other))
+		return evpn_claim_is_reachable(claim);
 	return evpn_bid_compare(&a, &b) < 0;
 }
 
@@ -122,6 +124,29 @@ void evpn_claim_add(struct evpn_mac *mac, struct evpn_claim claim)
 			at = at->next;
 		claim.next = at->next;
 		at->next = copy_of(claim);
+	}
+}
+
+static bool is_sorted(const struct evpn_claim *claim)
+{
+	while (claim->next && !beats(claim->next, claim))
+		claim = claim->next;
+	return !claim->next;
+}
+
+void evpn_claims_sort(struct evpn_mac *mac)
+{
+	for (struct evpn_claim *first = &mac->best; !is_sorted(first); first = first->next) {
+		for (struct evpn_claim *other = first->next; other; other = other->next) {
+			struct evpn_claim better = *other, worse = *first;
+
+			if (!beats(other, first))
+				continue;
+			better.next = first->next;
+			worse.next = other->next;
+			*first = better;
+			*other = worse;
+		}
 	}
 }
 

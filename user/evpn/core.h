@@ -48,6 +48,7 @@ void evpn_converged(void *arg);
 /* peer.c */
 void evpn_peer_publish(struct evpn_peer *peer);
 void evpn_peers_publish(struct evpn_instance *instance);
+void evpn_reach_changed(void *arg);
 const struct evpn_member *evpn_peer_flooder(const struct evpn_peer *peer);
 
 /* flooding.c */

@@ -271,6 +271,7 @@ const struct bgp_family_ops evpn_family_ops = {
 	.compare = compare,
 	.changed = changed,
 	.flush = flush,
+	.reach_changed = evpn_reach_changed,
 	.converged = evpn_converged,
 	.describe = describe,
 };

@@ -79,6 +79,10 @@ void evpn_macs_why_unused(const struct evpn_instance *instance, const struct evp
 		 (esi_names_segment(&esi) ||
 		  evpn_destination_find(instance, &way) == mac->best.via->destination))
 		evpn_mac_why(instance, mac, why);
+	else if (evpn_claim_is_reachable(&mac->best) &&
+		 !bgp_reaches(instance->evpn->table, &way.next_hop))
+		reason_set(why, "its next hop cannot be reached, and %s has the MAC too",
+			   ip_text(best.pe).text);
 	else
 		why_beaten(&bid, &best, ip_text(best.pe).text, why);
 }

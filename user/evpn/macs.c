@@ -146,6 +146,7 @@ void evpn_macs_placed(struct evpn_instance *instance, const struct mac_addr *add
 
 	if (!mac)
 		return;
+	evpn_claims_sort(mac);
 	evpn_local_observe(instance, mac, place);
 	conclude(instance, mac, decide(instance, mac, place, false));
 }

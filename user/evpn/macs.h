@@ -60,6 +60,11 @@ static inline struct evpn_bid evpn_claim_bid(const struct evpn_claim *claim)
 	return (struct evpn_bid){ { claim->sequence, claim->sticky }, way->leaf, &way->next_hop };
 }
 
+static inline bool evpn_claim_is_reachable(const struct evpn_claim *claim)
+{
+	return !claim->via->destination->peer->unreachable;
+}
+
 /* macs.c */
 struct evpn_mac *evpn_mac_find(const struct evpn_instance *instance,
 			       const struct mac_addr *address);
@@ -79,6 +84,8 @@ bool evpn_mac_way_of(const struct evpn_instance *instance, const struct evpn_hea
 /* These two take over the hold on `claim->via`. */
 void evpn_claim_add(struct evpn_mac *mac, struct evpn_claim claim);
 void evpn_claim_remove(struct evpn_mac *mac, struct evpn_claim claim);
+/* The order depends on which PEs can be reached. */
+void evpn_claims_sort(struct evpn_mac *mac);
 void evpn_claims_free(struct evpn_mac *mac);
 /* The member that its MACs point at; or 0, and why unless that is NULL. */
 uint32_t evpn_via_target(const struct evpn_via *via, struct reason *why);

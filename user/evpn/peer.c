@@ -121,6 +121,20 @@ void evpn_peers_publish(struct evpn_instance *instance)
 		evpn_peer_publish(peer);
 }
 
+void evpn_reach_changed(void *arg)
+{
+	struct evpn *evpn = arg;
+
+	FOR_EACH_INSTANCE (instance, evpn) {
+		for (struct evpn_peer *peer = instance->peers; peer; peer = peer->hh.next) {
+			if (peer->unreachable != bgp_reaches(evpn->table, &peer->address))
+				continue;
+			peer->unreachable = !peer->unreachable;
+			evpn_macs_reconsider(instance);
+		}
+	}
+}
+
 struct evpn_peer *evpn_peer_find(const struct evpn_instance *instance,
 				 const struct ip_addr *address)
 {
@@ -138,6 +152,7 @@ struct evpn_peer *evpn_peer_hold(struct evpn_instance *instance, const struct ip
 		peer = mem_alloc(1, sizeof(*peer));
 		peer->address = *address;
 		peer->instance = instance;
+		peer->unreachable = !bgp_reaches(instance->evpn->table, address);
 		HASH_ADD(hh, instance->peers, address, sizeof(*address), peer);
 		publish_peer(peer);
 	}

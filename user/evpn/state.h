@@ -87,6 +87,7 @@ struct evpn_peer {
 	struct ip_addr address;
 	struct evpn_instance *instance;
 	uint32_t references;
+	bool unreachable;
 	struct evpn_offer *floods, *leaf_labels; /* its routes; the first of each is used */
 	struct evpn_destination *destinations;
 	/* Over VXLAN it receives, and sends and floods with our VNI. Over SRv6 it takes floods. */

@@ -4,20 +4,10 @@
 #include "evpn/state.h"
 #include "evpn/tunnel.h"
 
-static bool is_unicast(const struct ip_addr *ip)
-{
-	static const struct ip_addr none = { AF_INET6, {} }, loopback = { AF_INET6, { [15] = 1 } };
-
-	if (ip->family == AF_INET)
-		return ip->bytes[0] && ip->bytes[0] != IN_LOOPBACKNET && ip->bytes[0] < 224;
-	return ip->family && ip->bytes[0] != 0xff && !ip_equal(ip, &none) &&
-	       !ip_equal(ip, &loopback);
-}
-
 static int check_next_hop(const struct evpn_model *config, const struct ip_addr *next_hop,
 			  struct reason *why)
 {
-	if (!is_unicast(next_hop) || ip_equal(next_hop, &config->source))
+	if (!ip_is_host(next_hop) || ip_equal(next_hop, &config->source))
 		return fail(why, -EINVAL, "its next hop, %s, is no other PE's address",
 			    ip_text(next_hop).text);
 	if (config->encap == ENCAP_VXLAN && next_hop->family != config->source.family)
@@ -96,7 +86,7 @@ static int find_sid(const struct evpn_heard *heard, uint32_t field, struct evpn_
 
 	if (err == -ENOENT)
 		return fail(why, err, "it has no SRv6 L2 service SID, and evpn.encap is srv6");
-	if (err || !is_unicast(&sid.address))
+	if (err || !ip_is_host(&sid.address))
 		return fail(why, -EINVAL,
 			    "its SRv6 SID, or the structure given for that, is invalid");
 	way->sid = sid.address;

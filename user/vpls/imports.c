@@ -1,7 +1,10 @@
 /* Hands each route to the services that import one of its targets. */
+#include <event2/event.h>
 #include <stdlib.h>
 
 #include "vpls/state.h"
+
+#define SLICE 512 /* routes, which take about a millisecond */
 
 struct importers {
 	UT_hash_handle hh;
@@ -19,11 +22,13 @@ struct bid vpls_bid_of(const struct bgp_attributes *attributes)
 	struct layer2_info info = layer2_info_of(attributes);
 
 	return (struct bid){ attributes->next_hop, info.preference ?: attributes->local_preference,
-			     info.flags & LAYER2_DOWN };
+			     .down = info.flags & LAYER2_DOWN };
 }
 
 int vpls_compare_bids(const struct bid *a, const struct bid *b)
 {
+	if (a->unreachable != b->unreachable)
+		return a->unreachable ? 1 : -1;
 	if (a->down != b->down)
 		return a->down ? 1 : -1;
 	if (a->preference != b->preference)
@@ -48,7 +53,17 @@ static int compare_imports(const struct import *a, const struct import *b)
 
 void vpls_sort_imports(struct instance *instance)
 {
+	for (struct import *import = instance->imports; import; import = import->hh.next)
+		import->bid.unreachable = !bgp_reaches(instance->vpls->table, &import->bid.pe);
 	HASH_SORT(instance->imports, compare_imports);
+}
+
+bool vpls_reach_is_stale(const struct instance *instance)
+{
+	for (const struct import *import = instance->imports; import; import = import->hh.next)
+		if (import->bid.unreachable == bgp_reaches(instance->vpls->table, &import->bid.pe))
+			return true;
+	return false;
 }
 
 static struct importers *importers_of(const struct vpls *vpls, uint64_t target)
@@ -148,8 +163,22 @@ void vpls_route_changed(void *arg, struct bgp_entry *entry, const struct bgp_pat
 
 static void import_entry(void *arg, struct bgp_entry *entry)
 {
-	if (entry->paths && !entry->paths->attributes->loop)
-		vpls_route_changed(arg, entry, NULL, entry->paths);
+	vpls_route_changed(arg, entry, NULL, entry->paths);
+}
+
+/* What an instance has already, from an earlier walk or as news, is passed over. */
+void vpls_import_some(struct vpls *vpls)
+{
+	if (bgp_walk_some(vpls->table, &vpls->cursor, SLICE, import_entry, vpls)) {
+		event_add(vpls->walk, &(struct timeval){});
+		return;
+	}
+	event_del(vpls->walk);
+	for (struct instance *instance = vpls->instances; instance; instance = instance->hh.next) {
+		if (instance->importing)
+			vpls_touch(instance);
+		instance->importing = false;
+	}
 }
 
 static void add_importer(struct instance *instance, uint64_t target)
@@ -164,19 +193,26 @@ static void add_importer(struct instance *instance, uint64_t target)
 	LIST_ADD(importers->instances) = instance;
 }
 
-void vpls_import_all(struct vpls *vpls)
+void vpls_imports_follow(struct vpls *vpls)
 {
+	bool any_importing = false;
+
+	vpls_forget_importers(vpls);
 	for (struct instance *instance = vpls->instances; instance; instance = instance->hh.next) {
 		const struct target_list *list = &instance->config->import_targets;
 
 		FOR_EACH (target, list->targets, list->count)
 			add_importer(instance, *target);
+		any_importing |= instance->importing;
 	}
-	if (vpls->instances)
-		bgp_walk(vpls->table, import_entry, vpls);
+	vpls->cursor = 0;
+	if (any_importing)
+		vpls_import_some(vpls);
+	else
+		event_del(vpls->walk);
 }
 
-void vpls_forget_imports(struct vpls *vpls)
+void vpls_forget_importers(struct vpls *vpls)
 {
 	struct importers *importers = vpls->importers;
 
@@ -186,13 +222,15 @@ void vpls_forget_imports(struct vpls *vpls)
 		free(importers->instances.items);
 		free(importers);
 	}
-	for (struct instance *instance = vpls->instances; instance; instance = instance->hh.next) {
-		struct import *import = instance->imports;
+}
 
-		HASH_CLEAR(hh, instance->imports);
-		for (struct import *next; import; import = next) {
-			next = import->hh.next;
-			free(import);
-		}
+void vpls_forget_imports(struct instance *instance)
+{
+	struct import *import = instance->imports;
+
+	HASH_CLEAR(hh, instance->imports);
+	for (struct import *next; import; import = next) {
+		next = import->hh.next;
+		free(import);
 	}
 }

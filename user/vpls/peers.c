@@ -198,7 +198,7 @@ static void choose_routes(struct instance *instance)
 void vpls_find_members(struct instance *instance)
 {
 	vpls_begin_blocks(instance);
-	if (is_recovering(instance))
+	if (awaits_routes(instance))
 		return;
 	choose_routes(instance);
 	drop_the_rest(instance);

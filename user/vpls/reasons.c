@@ -12,7 +12,10 @@ void vpls_explain_defeat(const struct bid *winner, const struct bid *loser, cons
 {
 	struct addr_text first = ip_text(&winner->pe), second = ip_text(&loser->pe);
 
-	if (winner->down != loser->down)
+	if (winner->unreachable != loser->unreachable)
+		reason_set(why, "%s forwards for %s, since %s cannot be reached", first.text, what,
+			   second.text);
+	else if (winner->down != loser->down)
 		reason_set(why, "%s forwards for %s, which is down at %s", first.text, what,
 			   second.text);
 	else if (winner->preference != loser->preference)
@@ -29,7 +32,10 @@ static void explain_import(const struct instance *instance, const struct import 
 			   struct reason *why)
 {
 	*why = import->unused;
-	if (is_recovering(instance))
+	if (instance->importing)
+		reason_set(why, "%s is new, and has yet to go through all routes",
+			   instance->service->name);
+	else if (awaits_routes(instance))
 		reason_set(why, "%s forwards as before the restart until BGP has all routes",
 			   instance->service->name);
 	else if (import->has_member)

@@ -113,7 +113,8 @@ static bool loses(const struct instance *instance, struct site *site)
 {
 	uint32_t preference = site->model ? site->model->preference : instance->config->preference;
 	uint32_t local = site->down ? DOWN_PREFERENCE : BGP_DEFAULT_PREFERENCE;
-	struct bid ours = { instance->vpls->model->router_id, preference ?: local, site->down };
+	struct bid ours = { instance->vpls->model->router_id, preference ?: local,
+			    .down = site->down };
 	const struct bid *rival = best_rival(instance, site);
 	struct member_name what;
 
@@ -148,7 +149,7 @@ static uint64_t judge(const struct instance *instance, struct site *site, uint64
 	}
 	if (site->forwards)
 		return 0;
-	if (is_recovering(instance)) {
+	if (awaits_routes(instance)) {
 		site->why.text[0] = '\0';
 		return UINT64_MAX;
 	}

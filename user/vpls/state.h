@@ -17,7 +17,7 @@
 struct bid {
 	struct ip_addr pe;
 	uint32_t preference;
-	bool down;
+	bool down, unreachable;
 };
 
 /* The best path of a route that has one of a service's targets. */
@@ -62,6 +62,7 @@ struct instance {
 	struct site *sites;
 	uint32_t site_count;
 	bool adopted; /* it was running before this daemon */
+	bool importing; /* it is new, and has yet to be given some of the routes that BGP has */
 	bool has_rivals; /* an E-Line has found several far ends */
 	bool wants_block; /* beyond the most that it may have */
 	struct reason no_labels;
@@ -73,7 +74,8 @@ struct vpls {
 	struct model *model; /* as configured, and held */
 	struct instance *instances; /* by name */
 	struct importers *importers; /* by route target */
-	struct event *recovered;
+	struct event *recovered, *walk;
+	uint64_t cursor; /* of the walk, which gives new instances their routes */
 	uint64_t started_ns;
 	bool reconfigured;
 };
@@ -83,10 +85,11 @@ static inline bool is_vpws(const struct instance *instance)
 	return instance->config->ve_id && !service_bridges(instance->service);
 }
 
-/* Some routes may be still to come, so what the daemon before left is not touched. */
-static inline bool is_recovering(const struct instance *instance)
+/* Some routes may be still to come, so no member is touched and no site is taken. */
+static inline bool awaits_routes(const struct instance *instance)
 {
-	return instance->adopted && !bgp_has_converged(instance->vpls->table);
+	return instance->importing ||
+	       (instance->adopted && !bgp_has_converged(instance->vpls->table));
 }
 
 static inline uint64_t vpls_id_community(const struct vpls_model *config)
@@ -108,10 +111,15 @@ struct bid vpls_bid_of(const struct bgp_attributes *attributes);
 int vpls_compare_bids(const struct bid *a, const struct bid *b);
 void vpls_route_changed(void *arg, struct bgp_entry *entry, const struct bgp_path *before,
 			const struct bgp_path *best);
-void vpls_import_all(struct vpls *vpls);
-void vpls_forget_imports(struct vpls *vpls);
+/* After the instances have followed the model. Those that are `importing` get their routes. */
+void vpls_imports_follow(struct vpls *vpls);
+void vpls_import_some(struct vpls *vpls);
+void vpls_forget_importers(struct vpls *vpls);
+void vpls_forget_imports(struct instance *instance);
 /* By kind and ID, and then with the winner first. */
 void vpls_sort_imports(struct instance *instance);
+/* Since then, some PE has come into reach or gone out of it. */
+bool vpls_reach_is_stale(const struct instance *instance);
 typedef void importer_fn(struct instance *instance, void *arg);
 /* An instance is visited once for each target that it shares with the route. */
 void vpls_each_importer(const struct vpls *vpls, const struct bgp_attributes *attributes,

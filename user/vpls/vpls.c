@@ -60,6 +60,7 @@ static struct instance *instance_new(struct vpls *vpls)
 	struct instance *instance = mem_alloc(1, sizeof(*instance));
 
 	instance->vpls = vpls;
+	instance->importing = true;
 	instance->due = evtimer_new(pe_loop(vpls->pe), run, instance);
 	instance->timer = evtimer_new(pe_loop(vpls->pe), run, instance);
 	return instance;
@@ -73,6 +74,7 @@ static void free_instances(struct instance *table)
 	HASH_CLEAR(hh, table);
 	for (struct instance *next; instance; instance = next) {
 		next = instance->hh.next;
+		vpls_forget_imports(instance);
 		vpls_forget_names(instance);
 		event_free(instance->due);
 		event_free(instance->timer);
@@ -125,14 +127,13 @@ static void installed(void *arg)
 
 	if (before == pe_configured_model(vpls->pe))
 		return;
-	vpls_forget_imports(vpls);
 	vpls->model = model_hold(pe_configured_model(vpls->pe));
 	follow_services(vpls, vpls->model);
 	if (!before)
 		adopt(vpls);
 	for (struct instance *instance = vpls->instances; instance; instance = instance->hh.next)
 		vpls_configure_sites(instance, !before);
-	vpls_import_all(vpls);
+	vpls_imports_follow(vpls);
 	vpls->reconfigured = true;
 	if (before)
 		model_release(before);
@@ -186,6 +187,21 @@ static void converged(void *arg)
 	event_active(vpls->recovered, EV_TIMEOUT, 0);
 }
 
+static void walk(evutil_socket_t fd __attribute__((unused)), short what __attribute__((unused)),
+		 void *arg)
+{
+	vpls_import_some(arg);
+}
+
+static void reach_changed(void *arg)
+{
+	const struct vpls *vpls = arg;
+
+	for (struct instance *instance = vpls->instances; instance; instance = instance->hh.next)
+		if (vpls_reach_is_stale(instance))
+			vpls_touch(instance);
+}
+
 static enum bgp_verdict split(struct wire *nlris, bool withdrawn __attribute__((unused)),
 			      struct bgp_key *key)
 {
@@ -209,6 +225,7 @@ struct vpls *vpls_new(struct pe *pe, struct bgp *bgp)
 	static const struct bgp_family_ops family = { .split = split,
 						      .compare = compare,
 						      .changed = vpls_route_changed,
+						      .reach_changed = reach_changed,
 						      .converged = converged,
 						      .describe = vpls_describe };
 	static const struct protocol_ops protocol = { .installed = installed,
@@ -221,6 +238,7 @@ struct vpls *vpls_new(struct pe *pe, struct bgp *bgp)
 	vpls->pe = pe;
 	vpls->started_ns = clock_now_ns();
 	vpls->recovered = evtimer_new(pe_loop(pe), end_recovery, vpls);
+	vpls->walk = evtimer_new(pe_loop(pe), walk, vpls);
 	vpls->table = bgp_register(bgp, BGP_VPLS, &family, vpls);
 	pe_add_protocol(pe, &protocol, vpls);
 	pe_set_finder(pe, FINDER_VPLS, &finder, vpls);
@@ -231,10 +249,11 @@ void vpls_free(struct vpls *vpls)
 {
 	if (!vpls)
 		return;
-	vpls_forget_imports(vpls);
+	vpls_forget_importers(vpls);
 	free_instances(vpls->instances);
 	bgp_unregister(vpls->table);
 	event_free(vpls->recovered);
+	event_free(vpls->walk);
 	if (vpls->model)
 		model_release(vpls->model);
 	free(vpls);
