@@ -7,7 +7,7 @@
 #include "header.h"
 #include "police.h"
 
-#define MARKS_OF_BROADCASTS (MARK_PRIORITY | MARK_YELLOW | MARK_LEAF | MARK_IPV6)
+#define MARKS_OF_BROADCASTS (MARK_PRIORITY | MARK_YELLOW | MARK_LEAF)
 
 /* What the copies of one frame share. */
 struct ticket {

@@ -48,8 +48,9 @@ static __always_inline __u32 channel_goes_on(const struct member *in, const stru
 	__u32 to = READ_ONCE(in->far_side);
 	const struct member *out = member_at(to);
 
-	return punt->forms == CHANNEL_ACH && out && (out->wiring.flags & WIRING_CONTROL_WORD) ? to :
-												0;
+	if (punt->forms != CHANNEL_ACH || !out || !is_pseudowire(out))
+		return 0;
+	return out->wiring.flags & WIRING_CONTROL_WORD ? to : 0;
 }
 
 /* Returns TAKEN, RELAYED, enum drop, or DROP_NONE for a packet that is not of the channel. */

@@ -157,6 +157,13 @@ static __always_inline __u32 clock_now(void)
 	return likely(shared) ? READ_ONCE(shared->clock) : 0;
 }
 
+/* When a token bucket would be full again after this cost, or 0 if it does not have that much. */
+static __always_inline __u64 full_after(__u64 full_at, __u64 now, __u64 cost, __u64 burst)
+{
+	full_at = (full_at > now ? full_at : now) + cost;
+	return full_at - now > burst ? 0 : full_at;
+}
+
 /* Whether this is the lean build, and the full one knows of more. */
 static __always_inline bool may_lack_features(void)
 {
@@ -206,6 +213,13 @@ static __always_inline __u64 destination_mac(const struct addresses *addresses)
 static __always_inline void set_destination_mac(struct addresses *addresses, __u64 mac)
 {
 	*(__u64 *)addresses = (*(__u64 *)addresses & ~MAC_MASK) | mac;
+}
+
+static __always_inline void set_addresses(struct addresses *addresses, __u64 destination,
+					  __u64 source)
+{
+	*(__u64 *)addresses = destination | source << MAC_BITS;
+	addresses->tail = source >> 16;
 }
 
 static __always_inline __u64 source_mac(const struct addresses *addresses)

@@ -79,8 +79,7 @@ static __always_inline enum drop pbb_write(void *data, const void *end, struct c
 	if (data + PBB_LEN > end ||
 	    write_header(data + PBB_LEN, end, &exit, &frame->addresses, frame->popped))
 		return DROP_NO_BUFFER;
-	*(__u64 *)&frame->addresses = destination | source << MAC_BITS;
-	frame->addresses.tail = source >> 16;
+	set_addresses(&frame->addresses, destination, source);
 	addresses_copy(eth, &frame->addresses);
 	eth->h_proto = READ_ONCE(backbone->pbb_type);
 	*(__be32 *)(eth + 1) = edge->wiring.header[0] | bpf_htonl(tci << 16);

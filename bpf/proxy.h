@@ -24,12 +24,12 @@ static __always_inline void proxy_count(struct proxy *proxy, enum proxy_tally ta
 static __always_inline void tell_sighting(struct proxy *proxy, const struct resolution *heard,
 					  __u32 from)
 {
-	__u64 now = bpf_ktime_get_ns(), full_at = READ_ONCE(proxy->sightings_full_at);
-	struct ip_sighting *record = NULL;
+	__u64 now = bpf_ktime_get_ns();
+	__u64 full_at = full_after(READ_ONCE(proxy->sightings_full_at), now, SIGHTING_COST_NS,
+				   (__u64)SIGHTING_BURST * SIGHTING_COST_NS);
+	struct ip_sighting *record =
+		full_at ? bpf_ringbuf_reserve(&sightings, sizeof(*record), 0) : NULL;
 
-	full_at = (full_at > now ? full_at : now) + SIGHTING_COST_NS;
-	if (full_at - now <= (__u64)SIGHTING_BURST * SIGHTING_COST_NS)
-		record = bpf_ringbuf_reserve(&sightings, sizeof(*record), 0);
 	if (!record) {
 		proxy_count(proxy, PROXY_UNHEARD);
 		return;
@@ -47,18 +47,26 @@ static __always_inline struct ip_binding *binding_of(const struct binding_key *g
 	return bpf_map_lookup_elem(&bindings, &key);
 }
 
+/* The member that a MAC's reference leads to, or 0. Of a group, any one that is up will do. */
+static __always_inline __u32 owner_of(__u32 ref)
+{
+	const struct member *out = member_of_ref(ref);
+
+	if (!out)
+		return 0;
+	return has_duty(out, DUTY_GROUP) ? choose_mate(ref & REF_SLOT, 0) : ref & REF_SLOT;
+}
+
 /* Whether the MAC is known, and no leaf's, in the service of `from`. */
 STAGE int is_at_root(__u32 from, __u64 mac)
 {
 	const struct member *in = member_at(from), *out;
-	__u32 ref;
+	__u32 to;
 
 	if (!HAS(PROXY) || !in)
 		return false;
-	ref = mac_ref(bucket_of(key_of(in, mac), 0), key_of(in, mac));
-	out = ref == REF_BLACKHOLE ? NULL : member_of_ref(ref);
-	if (out && has_duty(out, DUTY_GROUP))
-		out = member_at(choose_mate(ref & REF_SLOT, 0));
+	to = owner_of(mac_ref(bucket_of(key_of(in, mac), 0), key_of(in, mac)));
+	out = to ? member_at(to) : NULL;
 	return out && !(out->wiring.flags & WIRING_LEAF);
 }
 
@@ -104,10 +112,8 @@ STAGE __u32 way_to_owner(__u32 from, __u64 mac, __u32 marks, __u32 is_decoy)
 	ref = mac_ref(bucket_of(key_of(in, mac), 0), key_of(in, mac));
 	if (ref == REF_BLACKHOLE)
 		return is_decoy ? from : 0;
-	out = member_of_ref(ref);
-	to = ref & REF_SLOT;
-	if (out && has_duty(out, DUTY_GROUP))
-		out = member_at(to = choose_mate(to, 0));
+	to = owner_of(ref);
+	out = to ? member_at(to) : NULL;
 	return out && !may_forward(in, out, marks | MARK_MET) ? to : 0;
 }
 

@@ -19,9 +19,10 @@ STAGE int punt_is_allowed(__u32 from, __u32 length, __u64 now)
 
 	if (!station)
 		return false;
-	full_at = READ_ONCE(station->punts_full_at);
-	full_at = (full_at > now ? full_at : now) + PUNT_COST_NS * (1ULL + length / 1024);
-	if (full_at - now > (__u64)PUNT_BURST * PUNT_COST_NS)
+	full_at =
+		full_after(READ_ONCE(station->punts_full_at), now,
+			   PUNT_COST_NS * (1ULL + length / 1024), (__u64)PUNT_BURST * PUNT_COST_NS);
+	if (!full_at)
 		return false;
 	station->punts_full_at = full_at;
 	return true;

@@ -161,12 +161,6 @@ STAGE int read_nd(struct xdp_md *ctx, __u32 at, __u64 source, struct resolution 
 	return RESOLUTION_STATEMENT;
 }
 
-static __always_inline void address_answer(struct customer *frame, __u64 to, __u64 from)
-{
-	*(__u64 *)&frame->addresses = to | from << MAC_BITS;
-	frame->addresses.tail = from >> 16;
-}
-
 /* These two return false if the frame is still the request. */
 STAGE int answer_arp(struct xdp_md *ctx, struct customer *frame, __u64 mac)
 {
@@ -183,7 +177,7 @@ STAGE int answer_arp(struct xdp_md *ctx, struct customer *frame, __u64 mac)
 	__builtin_memcpy(reply.target_ip, request.sender_ip, sizeof(reply.target_ip));
 	if (bpf_xdp_store_bytes(ctx, frame->type_at + sizeof(__be16), &reply, sizeof(reply)))
 		return false;
-	address_answer(frame, source_mac(&frame->addresses), mac);
+	set_addresses(&frame->addresses, source_mac(&frame->addresses), mac);
 	return true;
 }
 
@@ -219,6 +213,7 @@ STAGE int answer_nd(struct xdp_md *ctx, struct customer *frame, __u64 mac, __u32
 	nd.checksum = ~nd_sum(&nd);
 	if (bpf_xdp_store_bytes(ctx, frame->type_at + sizeof(__be16), &nd, sizeof(nd)))
 		return false;
-	address_answer(frame, is_probe ? ALL_NODES_MAC : source_mac(&frame->addresses), mac);
+	set_addresses(&frame->addresses, is_probe ? ALL_NODES_MAC : source_mac(&frame->addresses),
+		      mac);
 	return true;
 }

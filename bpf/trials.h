@@ -49,10 +49,8 @@ static __always_inline enum drop collect(struct xdp_md *ctx, const struct custom
 
 static __always_inline void loop_back(struct customer *frame, struct trial *trial)
 {
-	__u64 destination = destination_mac(&frame->addresses);
-
-	*(__u64 *)&frame->addresses = source_mac(&frame->addresses) | destination << MAC_BITS;
-	frame->addresses.tail = destination >> 16;
+	set_addresses(&frame->addresses, source_mac(&frame->addresses),
+		      destination_mac(&frame->addresses));
 	frame->marks = (frame->marks & MARK_YELLOW) | (trial->priority & MARK_PRIORITY) | MARK_MET |
 		       MARK_RETURNED;
 	trace(REPORT_TAKEN, trial->member, TAKING_LOOPED, 0);
@@ -94,7 +92,7 @@ STAGE int trial_take(struct xdp_md *ctx, struct customer *frame, __u32 from)
 	if (collect(ctx, frame, trial, frame->type_at + pdu.at) != TAKEN)
 		return DROP_NONE;
 	/* Or else the whole test would be flooded. */
-	if (HAS(BRIDGING) && (in->wiring.flags & WIRING_BRIDGED))
+	if (HAS(BRIDGING) && (in->wiring.flags & WIRING_BRIDGED) && !has_duty(in, DUTIES))
 		mac_learn(key_of(in, source_mac(&frame->addresses)), in->ref);
 	return TAKEN;
 }

@@ -4,6 +4,8 @@
 #include "base/clock.h"
 #include "catcher.h"
 #include "inject.h"
+#include "modem_rig.h"
+#include "service/signaling.h"
 
 #define ACH "1000 0021 4500 *44"
 #define IP "4500 *44"
@@ -67,6 +69,23 @@ EVERY_WAY_TEST(channel, a_switching_point_relays_what_has_ttl_left)
 	catch_punts();
 	cr_expect(expect_punt("expired", C0_IN "00100 1 01" ACH, ACH).ttl == 1);
 	expect_punt("with a GAL", C0_IN "00100 0 05 0000d 1 01" ACH, ACH);
+}
+
+RIG_TEST(channel, a_modem_is_no_next_segment, WAY_TEST_RUN)
+{
+	const char *wire = L2VPN(ROUGE "NSIEncapsulation { ServiceMultiplexingValueMPLSPW { "
+				       "MPLSPseudowireID 7; MPLSPeerIpAddress " PEER0 "; } }");
+	const char *file = text("%s%s%s", wire, UP_FLOW(1, L2VPN(ROUGE)), DOWN_FLOW(2, ""));
+	uint32_t slot;
+
+	rig_apply_modems("point-to-point", modem_entry(1, "port: a0, vlan: 11", file),
+			 "router-id: 10.0.0.1");
+	cr_assert(!rig_modem(1)->rejected, "%s", rig_modem(1)->reason);
+	slot = rig_member(rig_modem(1)->vpns[0].service, "nsi").slot;
+	cr_assert(pe_pseudowire(rig.pe, slot).binding.control_word);
+	catch_punts();
+	expect_punt("with TTL left",
+		    text(C0_IN "%05x 1 ff" ACH, pe_pseudowire(rig.pe, slot).in_label), ACH);
 }
 
 RIG_TEST(channel, injected_in_each_form, WAY_TEST_RUN)

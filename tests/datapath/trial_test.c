@@ -4,6 +4,7 @@
 #include "base/clock.h"
 #include "catcher.h"
 #include "dataplane/trials.h"
+#include "finder.h"
 #include "trio.h"
 
 #define TEST_FRAME(id, stream) " 88b5 4c325654 " id stream " 00000001 00000000 *26 "
@@ -85,4 +86,16 @@ RIG_TEST(trial, a_collector_counts_its_own_test, WAY_TEST_RUN)
 	cr_expect(state.streams[0].delay_max_ns - state.streams[0].delay_min_ns ==
 		  state.streams[0].variation_max_ns);
 	cr_expect(state.streams[0].variation_max_ns > 0);
+}
+
+RIG_TEST(trial, a_collector_learns_nothing_from_an_evpn, WAY_TEST_RUN)
+{
+	apply_evpn(LAN, "", "", "", "");
+	catch_punts();
+	signal_mac("to0", DAVE, false);
+	cr_assert(!start((struct dp_trial){ TRIAL_COLLECT_UP, .test_id = 7 }, "a"));
+	expect_absorbed("returned",
+			text(C0_IN ONLY("%s") ALICE DAVE TEST_FRAME("00000007", "00000000"),
+			     unicast_label));
+	EXPECT("still signaled", B(DAVE BOB), OUT(TO_PE0(ONLY("00200")) DAVE BOB DATA));
 }
