@@ -215,6 +215,23 @@ void rig_apply(const char *yaml)
 	RIG_WAIT(done);
 }
 
+static void refused(void *why, const struct reason *failure)
+{
+	cr_assert(failure, "the change was accepted");
+	*(struct reason *)why = *failure;
+}
+
+void rig_refuse(const char *yaml, const char *words)
+{
+	struct model *model = parse(yaml);
+	struct reason why = {};
+
+	pe_apply(rig.pe, model, refused, &why);
+	model_release(model);
+	RIG_WAIT(why.text[0]);
+	cr_assert(strstr(why.text, words), "%s", why.text);
+}
+
 static const char *section(const char *settings)
 {
 	return strstr(settings, "peer:") ? "pseudowires" : "circuits";

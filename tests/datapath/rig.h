@@ -68,6 +68,8 @@ void rig_close(void);
 
 /* Starts the PE or changes it. `yaml` is the configuration without `version` and `ports`. */
 void rig_apply(const char *yaml);
+/* The same for a valid one that the running PE must refuse, with these words in its reason. */
+void rig_refuse(const char *yaml, const char *words);
 /* One E-Line, `line`, with members `x` and `y`. Those with a peer are pseudowires, and go last. */
 void rig_apply_line(const char *x, const char *y);
 /*

@@ -156,6 +156,19 @@ void change_plan_circuit(struct dp_change *change, uint32_t member,
 		};
 }
 
+/* A member that is kept is in use, and must stay as it is if the change is refused. */
+static void plan_memory(struct dp_change *change, uint32_t slot, const struct dp_member *member)
+{
+	struct dp *dp = change->dp;
+	struct planned_memory planned = { slot, member->leaf_label, member->memo };
+
+	if (dp->members.pool.states[slot] == SLOT_FRESH)
+		memory_publish(dp->store, &planned);
+	else if (memcmp(dp_memo(dp, slot), &member->memo, sizeof(member->memo)) != 0 ||
+		 (member->duties && dp->store->fabrics[slot].label != member->leaf_label))
+		LIST_ADD(change->memories) = planned;
+}
+
 uint32_t dp_add_member(struct dp_change *change, const struct dp_member *member)
 {
 	struct planned_service *service;
@@ -169,10 +182,7 @@ uint32_t dp_add_member(struct dp_change *change, const struct dp_member *member)
 	slot = change_claim_member(change, member->name, &wiring);
 	if (!slot)
 		return 0;
-	if (memcmp(dp_memo(change->dp, slot), &member->memo, sizeof(member->memo)) != 0)
-		*dp_memo(change->dp, slot) = member->memo;
-	if (member->duties)
-		PUBLISH(change->dp->store->fabrics[slot].label, member->leaf_label);
+	plan_memory(change, slot, member);
 	service->member_count++;
 	LIST_ADD(change->members) = slot;
 	policy = member->policy ? change_plan_policy(change, slot, member->policy) : 0;
@@ -287,6 +297,7 @@ int dp_change_commit(struct dp_change *change, struct reason *why)
 	free(change->services.items);
 	free(change->members.items);
 	free(change->policies.items);
+	free(change->memories.items);
 	free(change->meters.items);
 	free(change->points.items);
 	free(change->stations.items);

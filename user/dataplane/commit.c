@@ -231,6 +231,8 @@ void change_publish(struct dp_change *change)
 	stop_leaving_members(change);
 	FOR_EACH (registry, dp->registries, REGISTRIES)
 		registry_switch(registry);
+	FOR_EACH (memory, change->memories.items, change->memories.count)
+		memory_publish(dp->store, memory);
 	tighten_l2cp(change);
 	publish_policies(change);
 	FOR_EACH (service, change->services.items, change->services.count)

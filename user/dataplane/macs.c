@@ -151,6 +151,8 @@ void dp_forget_mac(struct dp *dp, uint32_t member, const struct mac_addr *mac)
 	const struct member *in = &dp->store->members[member];
 	uint64_t key = mac_key(in->wiring.service, in->windowed, mac_word(mac));
 
+	if (mac->bytes[0] & 1)
+		return;
 	entry_forget(dp->store, key);
 	mac_news_tell(dp, key);
 }

@@ -39,6 +39,8 @@ struct dp_member_macs dp_member_macs(const struct dp *dp, uint32_t member);
 uint32_t dp_member_toward(const struct dp *dp, uint32_t from, const struct mac_addr *mac);
 bool dp_find_mac(const struct dp *dp, uint32_t service, const struct mac_addr *mac,
 		 struct dp_mac *found);
+/* It is among those of dp_add_protected_mac(). */
+bool dp_mac_is_protected(const struct dp *dp, uint32_t service, const struct mac_addr *mac);
 /* As pe_signal_mac() and pe_unsignal_mac(). */
 int dp_signal_mac(struct dp *dp, uint32_t member, const struct mac_addr *mac, bool sticky);
 void dp_unsignal_mac(struct dp *dp, uint32_t service, const struct mac_addr *mac);

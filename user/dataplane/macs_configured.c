@@ -65,3 +65,11 @@ void macs_set_protected(struct store *store, struct static_mac *wanted, size_t c
 			entry_forget(store, mac->key);
 	}
 }
+
+bool dp_mac_is_protected(const struct dp *dp, uint32_t service, const struct mac_addr *mac)
+{
+	uint64_t key = mac_key(service, dp->store->services[service].windowed, mac_word(mac));
+	uint8_t listed;
+
+	return !bpf_map_lookup_elem(dp->store->fds[TABLE_protected_macs], &key, &listed);
+}

@@ -10,6 +10,16 @@ struct memo *dp_memo(const struct dp *dp, uint32_t member)
 	return &dp->store->memos[member];
 }
 
+void memory_publish(struct store *store, const struct planned_memory *planned)
+{
+	struct memo *memo = &store->memos[planned->member];
+
+	if (memcmp(memo, &planned->memo, sizeof(*memo)) != 0)
+		*memo = planned->memo;
+	if (store->members[planned->member].wiring.duties)
+		PUBLISH(store->fabrics[planned->member].label, planned->leaf_label);
+}
+
 static uint32_t find(const struct registry *registry, uint32_t owner, const char *name)
 {
 	struct identity identity = identity_of(owner, name, strlen(name));

@@ -20,6 +20,12 @@ struct planned_service {
 	bool windowed;
 };
 
+/* What signaling has to say about a member, beside its wiring. */
+struct planned_memory {
+	uint32_t member, leaf_label;
+	struct memo memo;
+};
+
 struct planned_meter {
 	uint32_t slot;
 	struct meter settings;
@@ -57,6 +63,7 @@ struct dp_change {
 	LIST_OF(struct planned_port) ports;
 	LIST_OF(struct planned_service) services;
 	LIST_OF(uint32_t) members, policies /* one for each member */, local_labels;
+	LIST_OF(struct planned_memory) memories; /* of kept members, where they differ */
 	LIST_OF(struct planned_meter) meters;
 	LIST_OF(struct planned_point) points;
 	LIST_OF(struct planned_station) stations; /* of the members that have points */
@@ -87,6 +94,9 @@ void change_plan_circuit(struct dp_change *change, uint32_t member,
 /* policies.c: returns the node. */
 uint32_t change_plan_policy(struct dp_change *change, uint32_t member,
 			    const struct dp_policy *policy);
+
+/* memos.c */
+void memory_publish(struct store *store, const struct planned_memory *planned);
 
 /* modems.c */
 void modems_publish(struct dp_change *change);

@@ -183,8 +183,11 @@ static void model_loaded(void *arg)
 	if (!load->error)
 		load->error =
 			install_and_evaluate(pe, load->model, load->model_features, &load->why);
-	if (load->error)
+	if (load->error) {
+		/* Found members may have given way to the model that was refused. */
+		discovery_retry(pe->discovery);
 		observers_update(pe->observers, NULL);
+	}
 	model_release(load->model);
 	pe->applying = false;
 	protocols_programs_loaded(pe->protocols, NULL);

@@ -73,10 +73,13 @@ static void drop(struct pe *pe, struct find *find)
 
 void discovery_retry(struct discovery *all)
 {
-	for (struct find *find = all->finds; all->refusal.text[0] && find; find = find->hh.next)
+	if (!all->refusal.text[0])
+		return;
+	for (struct find *find = all->finds; find; find = find->hh.next)
 		if (find->state == FIND_REFUSED)
 			find->state = FIND_WAITING;
 	all->refusal.text[0] = '\0';
+	schedule(all);
 }
 
 void pe_found(struct pe *pe, enum finder finder, const struct service_model *service,

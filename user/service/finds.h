@@ -49,3 +49,5 @@ const struct service_model *find_service(const struct find *find, const struct m
 
 /* found_model.c: a new reference to `configured`, or to a copy with the members that belong. */
 struct model *model_with_finds(struct model *configured, const struct find *finds);
+/* What they all have in common. It has no name, and nothing in its `pseudowire`. */
+extern const struct member_model plain_found_member;

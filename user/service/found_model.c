@@ -71,30 +71,34 @@ static struct pseudowire_model pseudowire_of(struct arena *arena, const struct f
 	};
 }
 
+static const struct rate_model no_rates[DIRECTIONS], no_storm_limits[STORMS];
+
+const struct member_model plain_found_member = {
+	.kind = MEMBER_PSEUDOWIRE,
+	.enabled = true,
+	.found.is = true,
+	.rates = no_rates,
+	.storm = no_storm_limits,
+	.mac.learning = true,
+};
+
 static struct member_model member_of(struct arena *arena, const struct find_record *record,
 				     const struct service_model *service)
 {
-	static const struct rate_model no_rates[DIRECTIONS], no_storm_limits[STORMS];
 	const struct found_member *found = &record->member;
+	struct member_model member = plain_found_member;
 
-	return (struct member_model){
-		.name = arena_strdup(arena, found->name),
-		.kind = MEMBER_PSEUDOWIRE,
-		.enabled = true,
-		.found = { .is = true,
-			   .unusable = found->unusable,
-			   .by = record->finder,
-			   .duties = found->duties,
-			   .leaf_label = found->leaf_label },
-		.tree.role = found->leaf ? TREE_LEAF : TREE_ROOT,
-		.endpoint = service_bridges(service) ? NULL : FOUND_ENDPOINT,
-		.rates = no_rates,
-		.storm = no_storm_limits,
-		.precedence = found->precedence,
-		.mac = { .learning = true,
-			 .move_blocking = found->duties ? BLOCK_NEVER : BLOCK_FIRST },
-		.pseudowire = pseudowire_of(arena, found, service),
-	};
+	member.name = arena_strdup(arena, found->name);
+	member.found.unusable = found->unusable;
+	member.found.by = record->finder;
+	member.found.duties = found->duties;
+	member.found.leaf_label = found->leaf_label;
+	member.tree.role = found->leaf ? TREE_LEAF : TREE_ROOT;
+	member.endpoint = service_bridges(service) ? NULL : FOUND_ENDPOINT;
+	member.precedence = found->precedence;
+	member.mac.move_blocking = found->duties ? BLOCK_NEVER : BLOCK_FIRST;
+	member.pseudowire = pseudowire_of(arena, found, service);
+	return member;
 }
 
 static void *grown(struct arena *arena, const void *items, size_t count, size_t more, size_t size)

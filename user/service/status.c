@@ -174,13 +174,11 @@ struct walk {
 	void *arg;
 };
 
-static bool is_protected(const struct mac_status *status)
+static bool is_protected(const struct service_state *service, const struct mac_status *status)
 {
-	const struct mac_list *listed = &status->service->mac.protected_macs;
-
-	FOR_EACH (mac, listed->macs, listed->count)
-		if (mac_equal(mac, &status->mac))
-			return true;
+	if (service->model->mac.protected_macs.count &&
+	    dp_mac_is_protected(service->pe->dp, service->slot, &status->mac))
+		return true;
 	return !status->is_static && status->member->mac.auto_protect;
 }
 
@@ -199,7 +197,7 @@ static void walk_mac(void *arg, const struct dp_mac *mac)
 	if (!service || (!member && (mac->member || !mac->is_static)))
 		return;
 	status.service = service->model;
-	status.is_protected = is_protected(&status);
+	status.is_protected = is_protected(service, &status);
 	walk->visit_mac(walk->arg, &status);
 }
 
