@@ -3,7 +3,6 @@
 #include <errno.h>
 #include <event2/event.h>
 #include <pthread.h>
-#include <signal.h>
 #include <stdbool.h>
 #include <stdlib.h>
 #include <sys/eventfd.h>
@@ -11,6 +10,7 @@
 #include <utlist.h>
 
 #include "base/mem.h"
+#include "base/thread.h"
 
 struct job {
 	struct job *next;
@@ -71,19 +71,6 @@ static void collect(evutil_socket_t fd, short what __attribute__((unused)), void
 	}
 }
 
-/* Signals belong to the loop's thread. */
-static int start_thread(struct worker *worker)
-{
-	sigset_t all, before;
-	int err;
-
-	sigfillset(&all);
-	pthread_sigmask(SIG_SETMASK, &all, &before);
-	err = pthread_create(&worker->thread, NULL, work_loop, worker);
-	pthread_sigmask(SIG_SETMASK, &before, NULL);
-	return err;
-}
-
 struct worker *worker_new(struct event_base *loop)
 {
 	int err, fd = eventfd(0, EFD_CLOEXEC);
@@ -95,7 +82,7 @@ struct worker *worker_new(struct event_base *loop)
 	worker->finished_fd = fd;
 	pthread_mutex_init(&worker->lock, NULL);
 	pthread_cond_init(&worker->wake, NULL);
-	err = start_thread(worker);
+	err = thread_start(&worker->thread, work_loop, worker);
 	if (err) {
 		close(fd);
 		free(worker);

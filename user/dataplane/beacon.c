@@ -1,7 +1,6 @@
 #include "dataplane/beacon.h"
 
 #include <pthread.h>
-#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/capability.h>
@@ -11,6 +10,7 @@
 #include "base/clock.h"
 #include "base/list.h"
 #include "base/log.h"
+#include "base/thread.h"
 #include "dataplane/private.h"
 
 /* Frames wait for a common grid of up to this share of their period, and so share wake-ups. */
@@ -151,13 +151,8 @@ static void *run(void *arg)
 
 static void start_thread(struct beacons *all)
 {
-	sigset_t every, before;
-	int err;
+	int err = thread_start(&all->thread, run, all);
 
-	sigfillset(&every);
-	pthread_sigmask(SIG_SETMASK, &every, &before);
-	err = pthread_create(&all->thread, NULL, run, all);
-	pthread_sigmask(SIG_SETMASK, &before, NULL);
 	all->running = !err;
 	if (err)
 		log_error("cannot start the thread that sends OAM frames: %s", strerror(err));
