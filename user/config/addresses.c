@@ -14,9 +14,9 @@ static const char *ip_fault(const struct ip_addr *ip)
 	memcpy(&v6, ip->bytes, sizeof(v6));
 	if (IN6_IS_ADDR_UNSPECIFIED(&v6) || IN6_IS_ADDR_MULTICAST(&v6))
 		return "is not a unicast address";
-	if (IN6_IS_ADDR_LINKLOCAL(&v6))
+	if (ip_is_link_local(ip))
 		return "is link-local, so no route leads to it";
-	if (IN6_IS_ADDR_V4MAPPED(&v6))
+	if (ip_is_ipv4_mapped(ip))
 		return "is an IPv4 address in IPv6 form";
 	return IN6_IS_ADDR_LOOPBACK(&v6) ? "never leaves the host" : NULL;
 }
@@ -72,7 +72,7 @@ static bool parse_mac(struct decoder *decoder, const struct type *type, const st
 
 	if (mac_parse(node->text, mac))
 		return decode_refuse(decoder, type, node, "is not a MAC address");
-	if (mac->bytes[0] & 1)
+	if (mac_is_group(mac))
 		return decode_refuse(decoder, type, node, "is a multicast or broadcast address");
 	if (mac_equal(mac, &(struct mac_addr){}))
 		return decode_refuse(decoder, type, node, "is all zeros");

@@ -8,7 +8,7 @@ bool rules_accept_modem_name(struct decoder *decoder, const void *value, place_t
 	const char *name = *(const char *const *)value;
 	struct mac_addr mac;
 
-	if (!mac_parse(name, &mac) && !(mac.bytes[0] & 1) && !mac_equal(&mac, &(struct mac_addr){}))
+	if (!mac_parse(name, &mac) && mac_is_station(&mac))
 		return true;
 	return decode_error(
 		decoder, place,
