@@ -1,4 +1,6 @@
 /* What may be learned where, and what becomes of the frames that break those rules. */
+#include "catcher.h"
+#include "dataplane/macs.h"
 #include "inject.h"
 #include "trio.h"
 
@@ -183,4 +185,35 @@ RIG_TEST(mac_rule, a_loop_blocks_the_member_that_may_be_blocked, WAY_TEST_RUN)
 	EXPECT("the rest goes on", A(EVERYONE ALICE), OUT(C(EVERYONE ALICE)));
 	RIG_WAIT(rig_member(rig.service, "b").up);
 	EXPECT("and it is tried again", B_FLOODS(EVERYONE BOB));
+}
+
+static void note_protected(void *last_bytes, const struct mac_status *mac)
+{
+	if (mac->is_protected)
+		*(uint32_t *)last_bytes += mac->mac.bytes[5];
+}
+
+RIG_TEST(mac_rule, a_listing_tells_which_are_protected, WAY_TEST_RUN)
+{
+	uint32_t last_bytes = 0;
+
+	rig_apply_trio(LAN ", mac: {protected: " ALICE_LISTED "}", "",
+		       "mac: {restrict-protected-source: drop}", "mac: {auto-protect: true}");
+	EXPECT("listed", A_FLOODS(EVERYONE ALICE));
+	EXPECT("plain", B_FLOODS(EVERYONE BOB));
+	EXPECT("by its member", C_FLOODS(EVERYONE CAROL));
+	for (struct walk_cursor cursor = {}; !cursor.finished;)
+		status_walk_macs(rig.pe, &cursor, note_protected, &last_bytes);
+	cr_expect_eq(last_bytes, 0xaa + 0xcc);
+}
+
+RIG_TEST(mac_rule, a_withdrawn_group_address_is_no_stations, WAY_TEST_RUN)
+{
+	struct mac_addr twin = mac_of(ALICE);
+
+	rig_apply_trio(LAN ", mac: {limit: 8}", "", "", "");
+	EXPECT("learned", A_FLOODS(EVERYONE ALICE));
+	twin.bytes[0] |= 1;
+	dp_forget_mac(pe_dataplane(rig.pe), slot_of("b"), &twin);
+	EXPECT("still known", B(ALICE BOB), OUT(A(ALICE BOB)));
 }
