@@ -1,14 +1,9 @@
 /* Whatever a modem's file says, it is accepted or rejected, and the configuration stands. */
 #undef NDEBUG
 #include <assert.h>
-#include <stdlib.h>
-#include <string.h>
 
 #include "config/config.h"
-#include "docsis/file.h"
-#include "docsis/names.h"
-
-int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+#include "modem_binary.h"
 
 static void check_accepted(const struct model *model, const struct modem_model *modem)
 {
@@ -41,15 +36,4 @@ static void try_file(const uint8_t *data, size_t size)
 		model_release(model);
 	}
 	modem_file_free(file);
-}
-
-int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
-{
-	uint8_t *ended = memcpy(mem_alloc(size + 1, 1), data, size);
-
-	ended[size] = TLV_END;
-	try_file(data, size);
-	try_file(ended, size + 1);
-	free(ended);
-	return 0;
 }
