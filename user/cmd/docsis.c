@@ -107,6 +107,9 @@ static int judge_mics(const struct call *call, const struct modem_file *file)
 		return exit_failed(
 			"%s: %s: the CMTS MIC is bad: the file was changed, or made with another secret",
 			path, tlv_place(tlv_find(&file->root, TLV_CMTS_MIC)).text);
+	if (file->cmts_mic == MIC_PARTIAL)
+		return exit_failed(
+			"%s: the extended CMTS MIC leaves out settings that the PE reads", path);
 	if (file->cmts_mic == MIC_ABSENT && call->options[OPT_SECRET_FILE])
 		return exit_failed("%s: it has no CMTS MIC to check the secret against", path);
 	return EXIT_SUCCESS;

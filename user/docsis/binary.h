@@ -3,6 +3,5 @@
 
 #include "docsis/file.h"
 
-/* `lines` is NULL, or has for each byte the line of the text that made it. Returns 0 or -EBADMSG.
- */
+/* `lines` is NULL, or has the text's line for each byte. Returns 0 or -EBADMSG. */
 int binary_read(struct modem_file *file, const uint32_t *lines, struct reason *why);

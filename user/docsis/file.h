@@ -38,6 +38,7 @@ enum mic_state {
 	MIC_UNCHECKED, /* a CMTS MIC, and no secret to check it with */
 	MIC_GOOD,
 	MIC_BAD,
+	MIC_PARTIAL, /* an extended CMTS MIC that is right, and leaves out settings that matter */
 };
 
 struct modem_secret {
@@ -49,13 +50,11 @@ struct modem_secret {
 struct modem_secret modem_secret_of(const void *content, size_t size);
 
 struct modem_file {
-	struct tlv
-		root; /* its children are the settings and the MICs, without pads and end marker */
+	struct tlv root; /* holds the settings and the MICs, without pads and end marker */
 	const uint8_t *bytes; /* the binary; for a text, what it encodes to */
 	size_t size;
 	bool from_text;
-	/* A text is signed as it is read: its CM MIC is good, and so is its CMTS MIC given a
-	 * secret. */
+	/* A text is signed as it is read, so it has a good CM MIC, and given a secret, both. */
 	enum mic_state cm_mic, cmts_mic;
 	struct arena arena;
 };
@@ -77,6 +76,9 @@ bool tlv_is_extension(const struct tlv *tlv);
 
 /* The big-endian number in the value's first four bytes, or as many as there are. */
 uint32_t tlv_number(const struct tlv *tlv);
+
+/* Bit 0 is the first byte's highest. Those beyond the value are not set. */
+bool tlv_has_bit(const struct tlv *tlv, uint32_t bit);
 
 /*
  * Whether a leaf has the size and range that go with its name. Containers and unknown TLVs pass.

@@ -2,12 +2,30 @@
 
 #include <nettle/hmac.h>
 #include <nettle/memops.h>
+#include <stdlib.h>
+#include <string.h>
 
+#include "docsis/mmh.h"
 #include "docsis/names.h"
 
 /* The CMTS MIC covers these types, in this order. It covers all others through the CM MIC. */
 static const uint8_t covered[] = { 1,  2,  3,  4,  17, 43, 6,  18, 19, 20, 22,
 				   23, 24, 25, 28, 29, 26, 35, 36, 37, 40 };
+
+/* Besides those, registration reads these. */
+static const uint8_t also_read[] = { 5, 45, 60, 65 };
+
+#define EXTENDED_MIC 6 /* in a TLV 43 */
+
+enum {
+	EXTENDED_ALGORITHM = 1,
+	EXTENDED_BITMAP,
+	EXTENDED_DIGEST
+};
+enum {
+	ALGORITHM_HMAC_MD5 = 1,
+	ALGORITHM_MMH16
+};
 
 struct modem_secret modem_secret_of(const void *content, size_t size)
 {
@@ -73,6 +91,76 @@ static enum mic_state compare(const struct tlv *mic, const uint8_t *digest)
 										     MIC_BAD;
 }
 
+/* The TLV 43.6 if it puts its digest into the CMTS MIC. One that has its own leaves that as it is.
+ */
+static const struct tlv *implicit_extension(const struct tlv *root)
+{
+	FOR_EACH_TLV (setting, root) {
+		const struct tlv *found =
+			tlv_is_extension(setting) ? tlv_find(setting, EXTENDED_MIC) : NULL;
+
+		if (found)
+			return tlv_find(found, EXTENDED_DIGEST) ? NULL : found;
+	}
+	return NULL;
+}
+
+/* Over the selected settings in file order. Returns false for an unknown algorithm. */
+static bool digest_extended(struct wire settings, const struct tlv *algorithm,
+			    const struct tlv *bitmap, const struct modem_secret *secret,
+			    uint8_t *digest)
+{
+	struct writer selected = { .bytes = mem_alloc(settings.left, 1), .size = settings.left };
+	struct writer out = { .bytes = digest, .size = MIC_SIZE };
+	struct hmac_md5_ctx hmac;
+	bool known = true;
+
+	for (struct wire one; take_setting(&settings, &one);)
+		if (one.at[0] != TLV_CMTS_MIC && tlv_has_bit(bitmap, one.at[0]))
+			put_bytes(&selected, one.at, one.left);
+	if (tlv_number(algorithm) == ALGORITHM_HMAC_MD5) {
+		hmac_md5_set_key(&hmac, secret->size, secret->bytes);
+		hmac_md5_update(&hmac, selected.used, selected.bytes);
+		hmac_md5_digest(&hmac, MIC_SIZE, digest);
+	} else if (tlv_number(algorithm) == ALGORITHM_MMH16) {
+		put_u64(&out, mmh_digest(secret, (struct wire){ selected.bytes, selected.used }));
+		put_u64(&out, 0);
+	} else {
+		known = false;
+	}
+	free(selected.bytes);
+	return known;
+}
+
+/* Whoever changes a setting that the bitmap leaves out can mend the CM MIC, which has no key. */
+static bool leaves_out_settings(const struct tlv *root, const struct tlv *bitmap)
+{
+	if (tlv_has_bit(bitmap, TLV_CM_MIC))
+		return false;
+	FOR_EACH_TLV (setting, root)
+		if (setting->type != TLV_CM_MIC && !tlv_has_bit(bitmap, setting->type) &&
+		    (memchr(covered, setting->type, sizeof(covered)) ||
+		     memchr(also_read, setting->type, sizeof(also_read))))
+			return true;
+	return false;
+}
+
+static enum mic_state verify_extended(const struct modem_file *file, const struct tlv *mic,
+				      const struct modem_secret *secret)
+{
+	const struct tlv *extension = implicit_extension(&file->root);
+	const struct tlv *algorithm = tlv_find(extension, EXTENDED_ALGORITHM);
+	const struct tlv *bitmap = tlv_find(extension, EXTENDED_BITMAP);
+	uint8_t digest[MIC_SIZE];
+
+	if (!algorithm || !bitmap ||
+	    !digest_extended((struct wire){ file->bytes, file->size }, algorithm, bitmap, secret,
+			     digest) ||
+	    compare(mic, digest) == MIC_BAD)
+		return MIC_BAD;
+	return leaves_out_settings(&file->root, bitmap) ? MIC_PARTIAL : MIC_GOOD;
+}
+
 void mic_verify(struct modem_file *file, const struct modem_secret *secret)
 {
 	const struct tlv *cm = tlv_find(&file->root, TLV_CM_MIC);
@@ -89,5 +177,7 @@ void mic_verify(struct modem_file *file, const struct modem_secret *secret)
 	if (cmts && secret) {
 		digest_for_cmts(settings, secret, digest);
 		file->cmts_mic = compare(cmts, digest);
+		if (file->cmts_mic == MIC_BAD)
+			file->cmts_mic = verify_extended(file, cmts, secret);
 	}
 }

@@ -190,10 +190,18 @@ static const struct tlv_name l2vpn[] = {
 	{},
 };
 
+static const struct tlv_name extended_mic[] = {
+	{ 1, "ExtendedCMTSMICHMACDigestType", U8 },
+	{ 2, "ExtendedCMTSMICHMACBitmap", ANY_BYTES },
+	{ 3, "ExtendedCMTSMICHMACDigest", ANY_BYTES },
+	{},
+};
+
 static const struct tlv_name extension[] = {
 	{ 3, "CMLoadBalancingGroupID", U32 },
 	{ 4, "CMRangingClassIDExtension", U16 },
 	{ 5, "L2VPNEncoding", CONTAINER(l2vpn) },
+	{ 6, "ExtendedCMTSMICConfiguration", CONTAINER(extended_mic) },
 	{ 8, "VendorIdentifier", BYTES(3) },
 	{},
 };

@@ -75,8 +75,8 @@ uint32_t read_interfaces(const struct tlv *tlv, uint32_t otherwise)
 
 	if (!tlv)
 		return otherwise;
-	for (uint32_t bit = 0; bit < INTERFACES && bit / 8 < tlv->length; bit++)
-		if (tlv->value[bit / 8] & 0x80 >> bit % 8)
+	for (uint32_t bit = 0; bit < INTERFACES; bit++)
+		if (tlv_has_bit(tlv, bit))
 			interfaces |= 1U << bit;
 	return interfaces;
 }

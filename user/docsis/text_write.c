@@ -5,10 +5,8 @@
 const char *mic_state_name(enum mic_state state)
 {
 	static const char *const names[] = {
-		[MIC_ABSENT] = "absent",
-		[MIC_UNCHECKED] = "unchecked",
-		[MIC_GOOD] = "good",
-		[MIC_BAD] = "bad",
+		[MIC_ABSENT] = "absent", [MIC_UNCHECKED] = "unchecked", [MIC_GOOD] = "good",
+		[MIC_BAD] = "bad",       [MIC_PARTIAL] = "partial",
 	};
 
 	return names[state];

@@ -27,6 +27,11 @@ uint32_t tlv_number(const struct tlv *tlv)
 	return number_of_bytes(tlv->value, tlv->length < 4 ? tlv->length : 4);
 }
 
+bool tlv_has_bit(const struct tlv *tlv, uint32_t bit)
+{
+	return bit / 8 < tlv->length && tlv->value[bit / 8] & 0x80 >> bit % 8;
+}
+
 int tlv_check(const struct tlv *tlv, struct reason *why)
 {
 	struct reason fault;
