@@ -3,7 +3,9 @@
 #include "api/view.h"
 #include "base/clock.h"
 #include "dataplane/points.h"
+#include "oam/inquiry.h"
 #include "oam/maid.h"
+#include "oam/pm.h"
 #include "oam/transmit.h"
 
 json_t *view_defects(uint32_t defects)
@@ -51,17 +53,18 @@ static json_t *view_status(struct ccm_status status)
 			 interface_status_names[status.interface]);
 }
 
-static json_t *view_stray_ccm(const struct ccm *ccm)
+static json_t *view_stray_ccm(const struct ccm *ccm, const struct stray_frame *frame)
 {
 	struct maid_names names;
 
 	if (!ccm->mep_id)
 		return json_null();
 	names = maid_names(ccm->maid);
-	return json_pack("{s:i, s:o, s:i, s:s, s:s, s:s, s:s, s:s}", "id", ccm->mep_id, "mac",
+	return json_pack("{s:i, s:o, s:i, s:s, s:s, s:s, s:s, s:s, s:o}", "id", ccm->mep_id, "mac",
 			 view_station(&ccm->source), "level", ccm->level, "interval",
 			 ccm_interval_names[ccm->interval], "md", names.md.text, "md_format",
-			 names.md.format, "ma", names.ma.text, "ma_format", names.ma.format);
+			 names.md.format, "ma", names.ma.text, "ma_format", names.ma.format,
+			 "frame", view_hex(frame->bytes, frame->length));
 }
 
 static json_t *view_settings(const struct mep_model *model)
@@ -74,21 +77,22 @@ static json_t *view_settings(const struct mep_model *model)
 			 ccm_interval_names[model->interval], "priority", model->point.priority);
 }
 
-static json_t *view_findings(const struct continuity *cc)
+static json_t *view_findings(const struct mep *mep)
 {
+	const struct continuity *cc = &mep->cc;
 	const struct mep_record *record = cc->record;
 	struct reason why = {};
 
 	if (record->defects)
 		continuity_explain(cc, highest_defect(record->defects), &why);
-	return view_merge(view_state(!record->defects, &why),
-			  json_pack("{s:o, s:s?, s:o, s:o}", "defects",
-				    view_defects(record->defects), "alarm",
-				    alarm_is_raised(&record->alarm) ?
-					    defect_names[record->alarm.highest] :
-					    NULL,
-				    "last_error_ccm", view_stray_ccm(&cc->last_error),
-				    "last_xcon_ccm", view_stray_ccm(&cc->last_xcon)));
+	return view_merge(
+		view_state(!record->defects, &why),
+		json_pack("{s:o, s:s?, s:o, s:o}", "defects", view_defects(record->defects),
+			  "alarm",
+			  alarm_is_raised(&record->alarm) ? defect_names[record->alarm.highest] :
+							    NULL,
+			  "last_error_ccm", view_stray_ccm(&cc->last_error, &mep->error_ccm),
+			  "last_xcon_ccm", view_stray_ccm(&cc->last_xcon, &mep->xcon_ccm)));
 }
 
 static json_t *view_sending(const struct mep *mep)
@@ -132,6 +136,51 @@ static json_t *view_ifindex(const struct oam_point *point)
 	return status.link ? json_integer(status.link->ifindex) : json_null();
 }
 
+/* `own` has what only this kind of test has. */
+static json_t *view_log(const struct inquiry_log *log, bool running, json_t *own)
+{
+	json_t *last = json_pack("{s:s, s:I, s:b, s:b}", "target", mac_text(&log->target).text,
+				 "transaction", (json_int_t)log->first, "running", running,
+				 "refused", log->refused);
+
+	view_merge(last, own);
+	if (!log->asked) {
+		json_decref(last);
+		last = json_null();
+	}
+	return json_pack("{s:I, s:I, s:o}", "next_transaction", (json_int_t)log->next, "unexpected",
+			 (json_int_t)log->unexpected, "last", last);
+}
+
+static json_t *view_tests(const struct mep *mep)
+{
+	const struct inquiry_log *log = &mep->loopbacks;
+	json_t *loopbacks =
+		view_log(log, inquiries_await(mep, OPCODE_LBR),
+			 json_pack("{s:I, s:i, s:i}", "count", (json_int_t)log->count, "priority",
+				   log->priority, "data_bytes", log->data_bytes));
+
+	view_merge(loopbacks, json_pack("{s:I, s:I, s:I}", "in_order", (json_int_t)log->in_order,
+					"out_of_order", (json_int_t)log->out_of_order, "altered",
+					(json_int_t)log->altered));
+	return json_pack("{s:o, s:o}", "loopbacks", loopbacks, "linktraces",
+			 view_log(&mep->linktraces, inquiries_await(mep, OPCODE_LTR),
+				  json_pack("{s:i}", "ttl", mep->linktraces.ttl)));
+}
+
+static json_t *view_all_pdus(const struct mep *mep)
+{
+	json_t *view = view_pdus(&mep->point);
+
+	for (enum pm_kind kind = 0; kind < PM_KINDS; kind++) {
+		json_object_set_new(json_object_get(view, "pdus_sent"), pm_kind_names[kind],
+				    json_integer((json_int_t)mep->pm->sent[kind]));
+		json_object_set_new(json_object_get(view, "pdus_received"), pm_kind_names[kind],
+				    json_integer((json_int_t)mep->pm->received[kind]));
+	}
+	return view;
+}
+
 static json_t *view_mep(const struct mep *mep)
 {
 	json_t *view = view_owner(mep->point.service, mep->point.member);
@@ -139,13 +188,14 @@ static json_t *view_mep(const struct mep *mep)
 	json_object_set_new(view, "id", json_integer(mep->model->id));
 	view_merge(view, view_point(&mep->point));
 	view_merge(view, view_settings(mep->model));
-	view_merge(view, view_findings(&mep->cc));
+	view_merge(view, view_findings(mep));
 	view_merge(view, view_alarm(mep));
 	view_merge(view, view_sending(mep));
 	view_merge(view, json_pack("{s:o, s:o, s:b, s:b}", "ifindex", view_ifindex(&mep->point),
 				   "maid", view_hex(mep->model->maid, MAID_LEN), "ccm",
-				   mep->model->ccm, "last_ltm_refused", mep->ltm_refused));
-	return view_merge(view, view_pdus(&mep->point));
+				   mep->model->ccm, "last_ltm_refused", mep->linktraces.refused));
+	view_merge(view, view_tests(mep));
+	return view_merge(view, view_all_pdus(mep));
 }
 
 static json_t *view_remote(const struct mep *mep, const struct remote_mep *remote)

@@ -51,12 +51,16 @@ static void enter(struct continuity *cc, struct remote_mep *remote, enum remote_
 	cc->listener->remote_changed(cc->arg, remote);
 }
 
+bool continuity_is_foreign(const struct continuity *cc, const struct ccm *ccm)
+{
+	return ccm->level != cc->model->point.level || !maid_equal(cc->model->maid, ccm->maid);
+}
+
 /* 802.1Q 20.17.1 and 20.17.2 */
 struct remote_mep *continuity_take_ccm(struct continuity *cc, const struct ccm *ccm, uint64_t now)
 {
 	struct remote_mep *remote = continuity_remote(cc, ccm->mep_id);
-	bool foreign =
-		ccm->level != cc->model->point.level || !maid_equal(cc->model->maid, ccm->maid);
+	bool foreign = continuity_is_foreign(cc, ccm);
 
 	if (cc->idle && (foreign || !remote))
 		return NULL;

@@ -61,6 +61,9 @@ void continuity_resume(struct continuity *cc, uint64_t now);
 
 struct remote_mep *continuity_remote(const struct continuity *cc, uint32_t id);
 
+/* Whether it is of another level or association. */
+bool continuity_is_foreign(const struct continuity *cc, const struct ccm *ccm);
+
 /* These two only take note. Returns the sender of a valid CCM, and NULL for any other. */
 struct remote_mep *continuity_take_ccm(struct continuity *cc, const struct ccm *ccm, uint64_t now);
 void continuity_take_signal(struct continuity *cc, enum defect defect, enum ccm_interval period,

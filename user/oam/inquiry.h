@@ -22,11 +22,13 @@ struct inquiry {
 	void *arg;
 	struct inquiry *prev, *next;
 	struct event *timer;
-	uint32_t transaction; /* random */
+	uint32_t transaction; /* of its first message */
 };
 
 /* The first step is taken from the loop, and another after each reply. */
 void inquiry_start(struct inquiry *inquiry);
+/* Whether one is running that waits for replies with this opcode. */
+bool inquiries_await(const struct mep *mep, uint8_t reply_opcode);
 void inquiry_free(struct inquiry *inquiry);
 /* Returns why it was not sent, or DROP_NONE. */
 enum drop inquiry_send(struct inquiry *inquiry, const struct writer *written, uint8_t opcode,

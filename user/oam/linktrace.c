@@ -32,7 +32,6 @@ static enum drop send_ltm(struct linktrace *trace)
 				 .egress_id.mac = mep->point.mac });
 	trace->sent_ns = clock_now_ns();
 	refused = inquiry_send(&trace->inquiry, &writer, OPCODE_LTM, settings->priority);
-	trace->inquiry.mep->ltm_refused = refused;
 	trace->listener->sent(trace->inquiry.arg, refused);
 	return refused;
 }
@@ -95,6 +94,8 @@ struct inquiry *linktrace_start(struct mep *mep, const struct linktrace_settings
 	trace->inquiry = (struct inquiry){ &ops, mep, listener->done, .arg = arg };
 	trace->settings = *settings;
 	trace->listener = listener;
+	mep->linktraces.target = settings->target;
+	mep->linktraces.ttl = settings->ttl;
 	inquiry_start(&trace->inquiry);
 	return &trace->inquiry;
 }

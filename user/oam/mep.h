@@ -24,6 +24,26 @@ struct oam_point {
 	uint64_t sent[OPCODE_LTM + 1], received[OPCODE_LTM + 1];
 };
 
+/* A MEP's latest loopback or linktrace test, for its managed objects (802.1Q 12.14.7). */
+struct inquiry_log {
+	uint32_t first, next; /* transaction IDs; `next` starts at random */
+	struct mac_addr target;
+	uint8_t priority, ttl;
+	bool asked, refused;
+	uint32_t data_bytes;
+	uint64_t count;
+	uint64_t in_order, out_of_order, altered,
+		unexpected; /* replies, since the daemon started */
+};
+
+#define MAX_STRAY_BYTES 512
+
+/* The start of the last CCM that raised a defect. */
+struct stray_frame {
+	uint8_t *bytes;
+	uint32_t length;
+};
+
 struct mep {
 	struct oam_point point;
 	const struct mep_model *model;
@@ -32,7 +52,8 @@ struct mep {
 	uint64_t wake_ns;
 	bool behind_lock; /* of a lower MEP that its frames must pass */
 	bool sends_ais;
-	bool ltm_refused; /* the last that it was asked to send */
+	struct inquiry_log loopbacks, linktraces;
+	struct stray_frame error_ccm, xcon_ccm;
 	uint32_t down_for; /* the defects that hold its member down */
 	uint64_t log_window_ns; /* when the present ration of log lines began */
 	uint32_t logged;

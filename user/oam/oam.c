@@ -69,6 +69,10 @@ static struct oam_point *keep_point(struct oam *oam, struct member_names names, 
 					     .slot = slot,
 					     .mac = dp_point_mac(pe_dataplane(oam->pe), slot),
 					     .is_mip = is_mip };
+		if (!is_mip) {
+			mep_of(point)->loopbacks.next = arc4random();
+			mep_of(point)->linktraces.next = arc4random();
+		}
 	}
 	point->service = names.service;
 	point->member = names.member;

@@ -16,6 +16,7 @@ struct ping {
 	struct ping_settings settings;
 	const struct ping_listener *listener;
 	uint64_t sent, settled, next_ns;
+	uint64_t highest; /* that has been answered */
 	uint32_t room;
 	struct message messages[]; /* the latest, as a ring */
 };
@@ -33,7 +34,7 @@ static void write_lbm(const struct ping *ping, uint64_t sequence, struct writer 
 
 	head.priority = settings->priority;
 	pdu_begin(writer, &head);
-	put_u32(writer, ping->inquiry.transaction + sequence);
+	put_u32(writer, ping->inquiry.transaction + sequence - 1);
 	pdu_end(writer, settings->size);
 }
 
@@ -102,6 +103,21 @@ static bool is_altered(const struct ping *ping, uint64_t sequence, const struct 
 	       memcmp(sent.tlvs.at, reply->tlvs.at, sent.tlvs.left) != 0;
 }
 
+static void count_reply(struct ping *ping, const struct echo *echo)
+{
+	struct inquiry_log *log = &ping->inquiry.mep->loopbacks;
+	bool is_repeated =
+		echo->sequence == ping->highest && !is_group_address(&ping->settings.target);
+
+	if (echo->kind == ECHO_ALTERED)
+		log->altered++;
+	else if (echo->sequence < ping->highest || is_repeated)
+		log->out_of_order++;
+	else
+		log->in_order++;
+	ping->highest = MAX(ping->highest, echo->sequence);
+}
+
 static enum drop take(struct inquiry *inquiry, const struct dp_punt *punt, const struct pdu *pdu)
 {
 	struct ping *ping = (struct ping *)inquiry;
@@ -112,7 +128,7 @@ static enum drop take(struct inquiry *inquiry, const struct dp_punt *punt, const
 
 	if (wire_u32(&fixed, &transaction))
 		return DROP_BAD_OAM;
-	age = inquiry->transaction + ping->sent - transaction;
+	age = inquiry->transaction + ping->sent - 1 - transaction;
 	if (age >= MIN(ping->sent, ping->room))
 		return DROP_UNWANTED_OAM;
 	echo.sequence = ping->sent - age;
@@ -125,6 +141,7 @@ static enum drop take(struct inquiry *inquiry, const struct dp_punt *punt, const
 		    message->answered                    ? ECHO_FURTHER :
 							   ECHO_REPLY;
 	message->answered = true;
+	count_reply(ping, &echo);
 	ping->listener->echo(inquiry->arg, &echo);
 	return DROP_NONE;
 }
@@ -141,6 +158,23 @@ int ping_admit(const struct ping_settings *settings, struct reason *why)
 		PUNT_RATE, (unsigned int)howmany(least_ns, NS_PER_MS));
 }
 
+static void log_settings(const struct ping *ping)
+{
+	struct inquiry_log *log = &ping->inquiry.mep->loopbacks;
+	uint8_t bytes[DP_MAX_INJECTED];
+	struct writer writer = WRITER_OF(bytes);
+	struct pdu lbm;
+	struct tlv data;
+
+	write_lbm(ping, 1, &writer);
+	log->target = ping->settings.target;
+	log->count = ping->settings.count;
+	log->priority = ping->settings.priority;
+	log->data_bytes = 0;
+	if (!pdu_read((struct wire){ bytes, writer.used }, &lbm) && tlv_next(&lbm.tlvs, &data))
+		log->data_bytes = data.value.left;
+}
+
 struct inquiry *ping_start(struct mep *mep, const struct ping_settings *settings,
 			   const struct ping_listener *listener, void *arg)
 {
@@ -153,6 +187,7 @@ struct inquiry *ping_start(struct mep *mep, const struct ping_settings *settings
 			       .settings = *settings,
 			       .listener = listener,
 			       .room = room };
+	log_settings(ping);
 	inquiry_start(&ping->inquiry);
 	return &ping->inquiry;
 }

@@ -1,6 +1,7 @@
 #include "oam/supervise.h"
 
 #include <stdlib.h>
+#include <string.h>
 #include <sys/param.h>
 
 #include "base/timer.h"
@@ -223,6 +224,15 @@ void supervise_free(struct mep *mep)
 	transmit_stop(mep);
 	event_free(mep->timer);
 	free(mep->cc.remotes);
+	free(mep->error_ccm.bytes);
+	free(mep->xcon_ccm.bytes);
+}
+
+static void keep_stray(struct stray_frame *stray, const struct dp_punt *punt)
+{
+	stray->bytes = stray->bytes ?: mem_alloc(MAX_STRAY_BYTES, 1);
+	stray->length = MIN(punt->length, MAX_STRAY_BYTES);
+	memcpy(stray->bytes, punt->bytes, stray->length);
 }
 
 enum drop supervise_take_ccm(struct mep *mep, const struct dp_punt *punt, const struct pdu *pdu)
@@ -237,6 +247,9 @@ enum drop supervise_take_ccm(struct mep *mep, const struct dp_punt *punt, const 
 		return DROP_UNWANTED_OAM;
 	if (remote)
 		dp_remote_expect(pe_dataplane(mep->point.pe), remote->slot, punt->digest);
+	else
+		keep_stray(continuity_is_foreign(&mep->cc, &ccm) ? &mep->xcon_ccm : &mep->error_ccm,
+			   punt);
 	supervise_evaluate(mep);
 	return DROP_NONE;
 }
