@@ -9,6 +9,7 @@
 #define L2CP_BLOCK_MASK 0xc0ffffffffffULL
 #define L2CP_MRP_FIRST 0x20
 #define L2CP_MRP_LAST 0x2f
+#define CISCO_PREFIX 0x00cccc0c0001ULL
 #define CISCO_ADDRESS 0xcccccc0c0001ULL /* 01:00:0c:cc:cc:cc */
 #define PVST_ADDRESS 0xcdcccc0c0001ULL
 #define L2PT_ADDRESS 0xd0cdcd0c0001ULL
@@ -116,15 +117,47 @@ static __always_inline enum l2cp_protocol protocol_of(const struct fields *field
 	}
 }
 
+/* What the rewrite makes of the destination in own_fields(), or 0. */
+STAGE __u64 l2pt_rewritten(__u32 low, __u32 high, __u32 direction)
+{
+	const struct fields *fields = own_fields();
+	__u64 last_byte = low >> HALF_MAC_BITS | high >> HALF_MAC_BITS << 4;
+	__u64 on_wire = (low & HALF_MAC_MASK) | (__u64)(high & HALF_MAC_MASK) << HALF_MAC_BITS;
+	__u64 own = (last_byte <= L2CP_MRP_LAST ? L2CP_BLOCK : CISCO_PREFIX) | last_byte << 40;
+
+	if (!fields ||
+	    fields->words[WORD_DESTINATION_MAC] != (direction == INGRESS ? on_wire : own) ||
+	    !protocol_of(fields, own, protocol_by_llc(fields)))
+		return 0;
+	return direction == INGRESS ? own : on_wire;
+}
+
+/* The same for the address that spanning tree and Cisco's protocols share. */
+static __always_inline __u64 l2pt_shared(const struct fields *fields, __u32 direction)
+{
+	enum l2cp_protocol by_llc = protocol_by_llc(fields);
+	__u64 before = direction == INGRESS ? L2PT_ADDRESS : own_address(by_llc);
+
+	if (!by_llc || fields->words[WORD_DESTINATION_MAC] != before)
+		return 0;
+	return direction == INGRESS ? own_address(by_llc) : L2PT_ADDRESS;
+}
+
 /* Rewrites a destination into L2PT form on exit, and back on entry. Needs own_fields(). */
 STAGE int l2pt_translate(struct customer *frame, __u32 slot, __u32 direction)
 {
+	const struct policy *policy = policy_of(member_at(slot));
 	struct fields *fields = own_fields();
-	enum l2cp_protocol by_llc = fields ? protocol_by_llc(fields) : L2CP_NONE;
-	__u64 before = direction == INGRESS ? L2PT_ADDRESS : own_address(by_llc);
-	__u64 after = direction == INGRESS ? own_address(by_llc) : L2PT_ADDRESS;
+	__u64 after = 0;
 
-	if (!frame || !fields || !by_llc || destination_mac(&frame->addresses) != before)
+	if (!frame || !fields || !policy)
+		return 0;
+	for (__u32 i = 0; i < MAX_L2PT_REWRITES && policy->rewrites[i].low && !after; i++)
+		after = l2pt_rewritten(policy->rewrites[i].low, policy->rewrites[i].high,
+				       direction);
+	if (!after && (policy->flags & POLICY_L2PT))
+		after = l2pt_shared(fields, direction);
+	if (!after)
 		return 0;
 	set_destination_mac(&frame->addresses, after);
 	fields->words[WORD_DESTINATION_MAC] = after;

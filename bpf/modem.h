@@ -4,6 +4,7 @@
 #include "belongs.h"
 #include "cfm.h"
 #include "filter.h"
+#include "mac_tally.h"
 #include "meter.h"
 #include "modem_hosts.h"
 
@@ -144,6 +145,7 @@ STAGE int carry_upstream(struct xdp_md *ctx, struct customer *frame, __u32 from)
 		return DROP_INGRESS_DOWN;
 	if ((why = flow_carry(fields->rule, rule, in->wiring.cable.modem, frame->length, false)))
 		return why;
+	tally_upstream(in, source_mac(&frame->addresses));
 	frame->marks |= rule->priority;
 	frame->popped &= ~(TCI_PRIORITY_BITS * each_tci);
 	frame->popped |= ((__u64)rule->priority << TCI_PCP_SHIFT) * each_tci;
@@ -195,8 +197,13 @@ static __always_inline int carry_downstream(void *ctx, bool xdp, struct customer
 	trace(REPORT_CLASSIFIED, modem, slot, EGRESS | (rule->hosts & host ? 0 : HOST_EXCLUDED));
 	if (likely(rule->hosts & host) &&
 	    (likely(!policy->modem.max_cpe) || host != HOST_CUSTOMER ||
-	     customer_place(modem, mac) != MAX_CPE))
-		return flow_carry(slot, rule, modem, frame->length, false);
+	     customer_place(modem, mac) != MAX_CPE)) {
+		enum drop why = flow_carry(slot, rule, modem, frame->length, false);
+
+		if (!why)
+			tally_downstream(out, mac, frame->marks);
+		return why;
+	}
 	if ((own = own_tally(settings.rule_counters + slot)))
 		own->rule.discards++;
 	return rule->hosts & host ? DROP_MAX_CPE : DROP_EXCLUDED_HOST;

@@ -144,7 +144,7 @@ STAGE int police_entry(struct xdp_md *ctx, struct customer *frame, __u32 from)
 		parse_xdp(ctx, frame);
 	if ((policy->flags & POLICY_PARSES_GROUPS) &&
 	    is_group_mac(destination_mac(&frame->addresses))) {
-		if (policy->flags & POLICY_L2PT)
+		if (policy->flags & POLICY_TRANSLATES)
 			l2pt_translate(frame, from, INGRESS);
 		if ((why = l2cp_decide(from, destination_mac(&frame->addresses))))
 			return why;
@@ -167,8 +167,8 @@ static __always_inline int police_leaving(void *ctx, bool xdp, struct customer *
 
 	if (unlikely(!frame || !out || !policy))
 		return DROP_EGRESS_DOWN;
-	translates =
-		(policy->flags & POLICY_L2PT) && is_group_mac(destination_mac(&frame->addresses));
+	translates = (policy->flags & POLICY_TRANSLATES) &&
+		     is_group_mac(destination_mac(&frame->addresses));
 	if (translates || policy->filters[EGRESS])
 		xdp ? parse_xdp(ctx, frame) : parse_tc(ctx, frame);
 	if (!filter_permits(policy, EGRESS, frame, to))

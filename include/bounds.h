@@ -29,6 +29,8 @@
 #define MAX_HORIZON_GROUPS 250 /* named split-horizon groups in one service */
 #define MAX_FILTER_RULES 128 /* in one filter */
 #define MAX_PROTECTED_MACS 4096 /* in all services together */
+#define MAX_MAC_TALLIES 65536 /* addresses that are counted, in all modems' VPNs together */
+#define MAX_GROUP_TALLIES 256 /* group addresses among them, in one VPN */
 #define MAX_MEMBERSHIPS 65536 /* of a member in a multicast group, in all services together */
 #define MAX_PROXIED_IPS 131072 /* in all services together */
 #define MAX_MOVE_RATE 10

@@ -285,11 +285,13 @@ struct service {
 	__be16 pbb_type;
 	__u8 learns_edges; /* the daemon's */
 	__u64 own_mac;
+	__u32 tally_era; /* raising it starts its MACs' tallies anew */
 	/* The programs write these, and they carry on when the slot is reused. */
 	__u32 macs; /* entries with this service in their key, flushed ones included */
 	__u32 flaps; /* moves of a MAC that had already moved in the same second */
 	__u64 moves;
 	__u64 flapping_mac;
 	__u32 memberships;
+	__u32 tallies[2]; /* its hosts and its groups in `mac_tallies`, of any era */
 	__u32 prune_from[2], prune_until[2]; /* as a member's `router_until` */
 } __attribute__((aligned(64)));

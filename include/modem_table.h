@@ -6,6 +6,7 @@
 
 #include "mac_table.h"
 #include "modem_terms.h"
+#include "policy_terms.h"
 
 /*
  * A frame's host is one bit of a CM interface mask. Three that no host has stand for the others, so
@@ -51,5 +52,17 @@ struct modem_hosts {
 	__u64 customers[MAX_CPE]; /* up to the first 0 */
 	__u32 turns[MAX_CPE]; /* when each last sent */
 	__u32 turn; /* goes up with every frame */
+	__u32 unused;
+};
+
+/* The frames of a host or a group on the cable side of a multipoint VPN. */
+struct mac_tally_key {
+	__u64 mac;
+	__u32 service, era;
+};
+
+struct mac_tally {
+	__u64 packets[DIRECTIONS]; /* from it, and to it */
+	__u32 stamp; /* of the last, on the MAC table's clock */
 	__u32 unused;
 };

@@ -53,10 +53,17 @@ enum policy_flag {
 	POLICY_SNOOPS_MLD = 1 << 11,
 	POLICY_IS_ROUTER = 1 << 12,
 	POLICY_HAS_STATIC_ROUTER = 1 << 13, /* some member of the service is one */
+	POLICY_L2PT_REWRITES = 1 << 14,
+	POLICY_TRANSLATES = POLICY_L2PT | POLICY_L2PT_REWRITES,
 	/* Of a modem: */
 	POLICY_PARSES_DOWNSTREAM = 1 << 24,
 	POLICY_REPLACES_CUSTOMERS = 1 << 25, /* at its Max CPE */
 	POLICY_KEEPS_FROM_HOST = 1 << 26,
+};
+
+/* The address on the wire in two halves, and above each four bits of the last byte of its own. */
+struct l2pt_rewrite {
+	__u32 low, high; /* `low` is 0 for none */
 };
 
 /*
@@ -74,6 +81,7 @@ struct policy {
 	__u8 move_rate; /* 0 for no limit */
 	__u8 l2cp[L2CP_PROTOCOLS];
 	__u8 unused;
+	struct l2pt_rewrite rewrites[MAX_L2PT_REWRITES];
 	struct modem_policy modem;
 };
 

@@ -44,6 +44,8 @@ enum l2cp_protocol {
 	L2CP_PROTOCOLS,
 };
 
+#define MAX_L2PT_REWRITES 4 /* of one member */
+
 enum l2cp_action {
 	L2CP_BY_ADDRESS, /* as the service's table of addresses says */
 	L2CP_TUNNEL,

@@ -1,4 +1,6 @@
 /* Layer 2 control protocols, by table 9-1 of the DOCSIS L2VPN specification and RFC 4448, 4.4.5. */
+#include <string.h>
+
 #include "protocols.h"
 #include "trio.h"
 
@@ -114,4 +116,39 @@ XDP_AND_TC_TEST(l2cp, l2pt)
 	       "a0: 0180c2000000" ALICE "0007 424203 0000 00 80", DROPPED(L2CP_FILTERED));
 	EXPECT("restored before it is judged", "a1:" L2PT_ADDRESS ALICE "0026 424203 *46",
 	       DROPPED(L2CP_FILTERED));
+}
+
+#define OTHER " 03fffe000fff "
+#define REWRITE(from) "{from: '" from "', to: '03:ff:fe:00:0f:ff'}, "
+
+XDP_AND_TC_TEST(l2cp, l2pt_to_another_address)
+{
+	static const char *const rewritten[] = { IEEE("02"), IEEE("0e"), IEEE("21"),
+						 "01000ccccccd" };
+
+	rig_apply_trio(LAN ", l2cp: transparent", "",
+		       "l2pt: true, l2pt-rewrites: [" REWRITE("01:80:c2:00:00:02")
+			       REWRITE("01:80:c2:00:00:0e") REWRITE("01:80:c2:00:00:21")
+				       REWRITE("01:00:0c:cc:cc:cd") "]",
+		       "");
+	FOR_EACH (p, protocols, ARRAY_SIZE(protocols)) {
+		const char *plain = control_frame(p, p->address, "");
+		const char *tunneled =
+			p->has_l2pt_form ? control_frame(p, L2PT_ADDRESS, "") : plain;
+
+		FOR_EACH (address, rewritten, ARRAY_SIZE(rewritten))
+			if (!strcmp(*address, p->address))
+				tunneled = control_frame(p, OTHER, "");
+		EXPECT(p->name, text("a0: %s", plain), OUT(text("a1: %s|a2: %s", tunneled, plain)));
+		EXPECT(p->name, text("a1: %s", tunneled), OUT(text("a0: %s|a2: %s", plain, plain)));
+	}
+	EXPECT("another payload keeps the address", B(OTHER ALICE),
+	       OUT(A(OTHER ALICE) C(OTHER ALICE)));
+
+	rig_apply_trio(LAN, "", "l2pt-rewrites: [" REWRITE("01:80:c2:00:00:02") "]", "");
+	EXPECT("restored before it is judged", "a1:" OTHER ALICE "8809 01 *45",
+	       DROPPED(L2CP_FILTERED));
+	EXPECT("nothing else is rewritten", "a0: 0180c2000000" ALICE "0026 424203 *43",
+	       OUT("a1: 0180c2000000" ALICE "0026 424203 *43|a2: 0180c2000000" ALICE
+		   "0026 424203 *43"));
 }

@@ -1,5 +1,9 @@
 /* Where a cable modem's frames go: VPNs and Linux, hosts, priority, rates and isolation. */
+#include <string.h>
+
+#include "dataplane/mac_tallies.h"
 #include "modem_rig.h"
+#include "service/state.h"
 
 /* Files are runs of macros, which would be indented as a staircase. */
 /* clang-format off */
@@ -318,6 +322,68 @@ EVERY_WAY_TEST(modem, each_copy_of_a_flood_meets_its_own_modem)
 	       OUT(CABLE(ALICE CAROL) DATA));
 	cr_expect_eq(rig_flow(2, EGRESS, 3).packets, 3);
 	cr_expect_eq(rig_flow(2, EGRESS, 2).packets, 1);
+}
+
+struct census {
+	const char *wanted;
+	uint64_t packets[DIRECTIONS];
+	uint32_t hosts, groups;
+};
+
+static void count_mac(void *arg, const struct modem_mac_status *mac)
+{
+	struct census *census = arg;
+
+	*(mac->modem ? &census->hosts : &census->groups) += 1;
+	if (!strcmp(mac_text(&mac->mac).text, census->wanted))
+		memcpy(census->packets, mac->packets, sizeof(mac->packets));
+}
+
+static struct census census_of(const char *mac)
+{
+	struct census census = { .wanted = mac };
+
+	for (struct walk_cursor cursor = {}; !cursor.finished;)
+		status_walk_modem_macs(rig.pe, &cursor, count_mac, &census);
+	return census;
+}
+
+static bool has_tallies(void)
+{
+	uint32_t slot = rig.pe->installed->services->slot;
+
+	return dp_has_mac_tallies(pe_dataplane(rig.pe), slot);
+}
+
+#define HOST " 020000000c01 "
+
+XDP_AND_TC_TEST(modem, a_multipoint_vpn_counts_the_frames_of_each_address)
+{
+	const char *first = modem_entry(1, "port: a0, vlan: 11", PLAIN(""));
+	const char *second = modem_entry(2, "port: a0, vlan: 12", PLAIN(""));
+	struct census census;
+
+	rig_apply_modems("multipoint", text("%s%s", first, second), "");
+	EXPECT("a broadcast", NSI(EVERYONE BOB, "0064") DATA,
+	       OUT(CABLE(EVERYONE BOB) DATA "| a0:" EVERYONE BOB "8100 000c" DATA));
+	EXPECT("up", CABLE(BOB HOST) DATA, OUT(NSI(BOB HOST, "0064") DATA));
+	for (int i = 0; i < 3; i++)
+		EXPECT("down", NSI(HOST BOB, "0064") DATA, OUT(CABLE(HOST BOB) DATA));
+	census = census_of("02:00:00:00:0c:01");
+	cr_expect(census.hosts == 1 && census.packets[INGRESS] == 1 && census.packets[EGRESS] == 3);
+	cr_expect_eq(census_of("ff:ff:ff:ff:ff:ff").packets[EGRESS], 2);
+
+	for (int group = 0; group < MAX_GROUP_TALLIES + 9; group++)
+		EXPECT("a group", text(NSI("01005e00%04x" BOB, "0064") DATA, group),
+		       OUT(text(CABLE("01005e00%04x" BOB) DATA "| a0: 01005e00%04x" BOB "8100 000c" DATA,
+				group, group)));
+	cr_expect_eq(census_of("").groups, MAX_GROUP_TALLIES);
+
+	cr_assert(has_tallies());
+	pe_clear_counters(rig.pe);
+	census = census_of("");
+	cr_expect(!census.hosts && !census.groups);
+	RIG_WAIT(!has_tallies());
 }
 
 XDP_AND_TC_TEST(modem, transport_mode_translates_the_outermost_tpid)

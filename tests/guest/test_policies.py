@@ -7,8 +7,9 @@ import pytest
 from guestlab.machine import COMMAND_TIMEOUT_S
 from netlab import (BROADCAST, BUILD, MAC_A, MAC_B, bundle, circuit, elan, eline, frame, interface,
                     mac, marker, pseudowire, tagged, udp, wait_for)
-from netlab.frames import header
+from netlab.frames import header, mac_bytes
 from netlab.host import reached
+from netlab.proxy import REQUEST, arp
 
 GROUP, GROUP_MAC = socket.inet_aton("239.1.1.1"), "01:00:5e:01:01:01"
 # RFC 3376 4.2: one record, which excludes no source.
@@ -22,6 +23,15 @@ def add_bond(namespace, name, mode, slaves):
     namespace.ip(f"link add {name} type bond miimon 100 mode {mode}",
                  *(f"link set {slave} {change}" for slave in slaves
                    for change in ("down", f"master {name}")), f"link set {name} up")
+
+
+def modem_text(vlan):
+    def vpn(more=""):
+        return ('VendorSpecific { VendorIdentifier 0xffffff;'
+                f' L2VPNEncoding {{ VPNIdentifier "acme"; {more} }} }}')
+
+    nsi = f"NSIEncapsulation {{ NSIEncapsulationSingleQTag {vlan}; }}"
+    return f"Main {{ {vpn(nsi)} UsServiceFlow {{ UsServiceFlowRef 1; {vpn()} }} }}"
 
 
 @pytest.fixture(scope="module")
@@ -38,6 +48,10 @@ def net(module_lab):
         add_bond(end, "lag", "802.3ad lacp_rate fast xmit_hash_policy layer3+4", ["lag1", "lag2"])
     switch.ip("link add link lag name vlan30 up type vlan id 30")
     switch.add_address("vlan30", "192.0.2.2/24")
+
+    switch.ip("link add link lag name vlan31 up type vlan id 31")
+    switch.add_address("vlan31", "198.51.100.2/24")
+    pe.machine.shell(f"cat >{pe.directory}/bonded.txt", input=modem_text(31))
 
     pe.start({
         "metered": eline(b=circuit("b", 10), a=circuit(
@@ -56,7 +70,8 @@ def net(module_lab):
         "inside": elan(a=circuit("a", 70)) | {
             "pbb": {"far": {"backbone": "backbone", "i-sid": 70}}}},
         ports={"lag": {"role": "core", "unmatched": "drop"}}, router_id=pe.loopback,
-        bgp={"as": 65000})
+        bgp={"as": 65000}, docsis={"nsi-ports": {"lag": {}}, "modems": {
+            "00:10:95:00:00:02": {"port": "b", "vlan": 80, "config": "bonded.txt"}}})
     pe.wait_up("metered", "tv", "backup", "lag")
     return types.SimpleNamespace(pe=pe, a=a, b=b, main=main, spare=spare, server=server,
                                  switch=switch)
@@ -133,6 +148,19 @@ def test_an_lacp_bond_negotiates_and_carries_a_vlan_with_two_slaves_or_one(net):
                 assert stream.read() == bytes(size)
 
 
+def test_a_bond_is_a_modems_nsi_port_with_either_slave(net):
+    def answered():
+        net.b.send(tagged(arp(REQUEST, MAC_B, "198.51.100.1", "198.51.100.2"), 80))
+        return [one for one in net.b.drain() if one[12:18] == bytes.fromhex("8100 0050 0806")
+                and one[:6] == mac_bytes(MAC_B)]
+
+    for up, down in ("lag2", "lag1"), ("lag1", "lag2"):
+        net.switch.ip(f"link set {up} up", f"link set {down} down")
+        net.b.drain()
+        wait_for(answered, f"an answer by {up}", COMMAND_TIMEOUT_S)
+    net.switch.ip("link set lag2 up")
+
+
 def test_a_host_member_answers(net):
     net.pe.add_address("lan0", "192.0.2.3/24")
     net.server.ping("192.0.2.3", "-s1472")
@@ -140,10 +168,8 @@ def test_a_host_member_answers(net):
 
 def test_a_modem_does_not_get_the_vlan_of_a_vlan_device(net):
     pe, file = net.pe, net.pe.directory / "modems.yaml"
-    text = ('Main { VendorSpecific { VendorIdentifier 0xffffff; L2VPNEncoding {'
-            ' VPNIdentifier "acme"; NSIEncapsulation { NSIEncapsulationSingleQTag 77; } } } }')
     pe.ip("link add link server name server.77 type vlan id 77")
-    pe.machine.shell(f"cat >{pe.directory}/cm.txt", input=text)
+    pe.machine.shell(f"cat >{pe.directory}/cm.txt", input=modem_text(77))
     pe.machine.shell(f"cat >{file}", input=(
         "{version: 1, docsis: {nsi-ports: {server: {}},"
         " modems: {'00:10:95:00:00:01': {port: a, config: cm.txt}}}}"))

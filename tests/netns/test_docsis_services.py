@@ -11,12 +11,13 @@ from netlab.docsis import (address, codes, dot1ad, dot1q, downstream, l2vpn, lin
                            modem, mpls_pw, number, one_vpn, signed, tlv, upstream)
 from netlab.frr import FRR, give_labeled_route
 from netlab.host import reached
+from netlab.lab import CORE_MTU
 from netlab.pbb import backbone_frame
 from netlab.vpls import states, wait_states
 
 S_TAG = 0x88a8
 STP, LLDP = "01:80:c2:00:00:00", "01:80:c2:00:00:0e"
-L2PT = "01:00:0c:cd:cd:d0"
+L2PT, OWN_GROUP = "01:00:0c:cd:cd:d0", "03:00:5e:00:00:0e"
 FAR_BACKBONE, OWN_BACKBONE = "02:bb:00:00:00:09", "02:bb:0a:ff:00:01"
 VSI = tlv(20, tlv(1, "gold"))
 LEAF = tlv(20, tlv(2, 1))
@@ -139,12 +140,15 @@ def test_control_protocols_follow_section_9_unless_the_file_tunnels_them(trunk):
     trunk.load(one_vpn("plain", dot1q(17)),
                one_vpn("lldp", dot1q(18), tlv(15, tlv(1, 1), tlv(2, mac_bytes(LLDP)))),
                one_vpn("l2pt", dot1q(19),
-                       tlv(15, tlv(1, 0), tlv(2, mac_bytes(STP)), tlv(3, mac_bytes(L2PT)))))
+                       tlv(15, tlv(1, 0), tlv(2, mac_bytes(STP)), tlv(3, mac_bytes(L2PT)))),
+               one_vpn("mine", dot1q(20),
+                       tlv(15, tlv(1, 0), tlv(2, mac_bytes(LLDP)), tlv(3, mac_bytes(OWN_GROUP)))))
     with trunk.pe.dropping("l2cp-filtered"):
         trunk.nsi.send(tagged(lldp, 17))
     trunk.assert_joins(tagged(bpdu(STP), 1), tagged(bpdu(STP), 17))
     trunk.assert_joins(tagged(lldp, 2), tagged(lldp, 18))
     trunk.assert_joins(tagged(bpdu(STP), 3), tagged(bpdu(L2PT), 19))
+    trunk.assert_joins(tagged(lldp, 4), tagged(frame(dst=OWN_GROUP, ethertype=0x88cc), 20))
 
 
 def test_leaves_of_a_virtual_switch_reach_only_its_roots(trunk):
@@ -160,7 +164,7 @@ class Core:
     """Three PEs in a triangle, each with a modem whose host is 192.0.2.N."""
 
     def __init__(self, lab):
-        self.pes = [lab.pe() for _ in range(3)]
+        self.lab, self.pes = lab, [lab.pe() for _ in range(3)]
         for index in range(3):
             lab.connect(self.pes[index - 1], self.pes[index])
         self.hosts = [lab.host(pe, "cable", f"192.0.2.{index}/24")
@@ -234,6 +238,37 @@ def test_the_backup_pseudowire_stands_in_while_the_primary_is_down(core):
     wait_active("nsi-backup", core.hosts[2])
     core.hosts[1].ip("link set eth0 up")
     wait_active("nsi", core.hosts[1])
+
+
+def test_a_pseudowire_fails_over_to_another_core_port(core):
+    """The way around leads to the same PE by a second link."""
+    one, two, _ = core.pes
+    core.lab.cable(one, "spare", two, "spare", CORE_MTU)
+    for end, (pe, other) in enumerate([(one, two), (two, one)], 1):
+        pe.core_ports.append("spare")
+        pe.ip(f"address add 10.9.0.{end}/24 dev spare",
+              f"route add {other.loopback} via 10.9.0.{3 - end} metric 50")
+    core.load(one_vpn("acme", mpls_pw(7, two.loopback)), one_vpn("acme", mpls_pw(7, one.loopback)),
+              None)
+    core.assert_joins(0, 1)
+    usual = [pe.run("ip", "route", "show", other.loopback, "metric", "0").stdout.split("\n")[0]
+             for pe, other in [(one, two), (two, one)]]
+
+    def wait_port(port):
+        def ports():
+            return [path["port"] for path in one.member(line_name(1, "acme"), "nsi")["paths"]]
+
+        wait_for(lambda: ports() == [port], lambda: f"{port}, and not {ports()}")
+        core.hosts[0].ping(core.hosts[1].address)
+        core.assert_joins(0, 1)
+
+    wait_port("to-pe2")
+    one.ip("link set to-pe2 down")
+    two.ip("link set to-pe1 down")
+    wait_port("spare")
+    one.ip("link set to-pe2 up", f"route replace {usual[0]}")
+    two.ip("link set to-pe1 up", f"route replace {usual[1]}")
+    wait_port("to-pe2")
 
 
 def by_ldp(*more):

@@ -1,5 +1,7 @@
 """`l2vpnctl docsis decode` and `encode`, against the public pairs, tshark and bytes made here."""
 import functools
+import hashlib
+import hmac
 import json
 import re
 import struct
@@ -209,8 +211,37 @@ def test_both_mics_are_checked(files):
     assert "empty" in files.complaint(good)
 
 
+def extended(types, *settings, algorithm=1):
+    """A file whose CMTS MIC is the extended one, over the settings of these types."""
+    bitmap = sum(1 << 71 - kind for kind in types).to_bytes(9, "big")
+    settings += (tlv(43, CABLELABS, tlv(6, tlv(1, algorithm), tlv(2, bitmap))),)
+    settings += (tlv(6, hashlib.md5(b"".join(settings)).digest()),)
+    covered = b"".join(one for one in settings if one[0] in types)
+    return b"".join(settings) + tlv(7, hmac.digest(b"DOCSIS", covered, "md5")) + b"\xff"
+
+
+def test_the_extended_mic_must_cover_all_that_registration_reads(files):
+    def verdict(binary):
+        shown = json.loads(files.decode(binary, "--json", check=False))
+        return shown["cmts_mic"], files.run("check", binary, check=False).returncode
+
+    settings = tlv(65, tlv(1, 1)), tlv(3, 1), tlv(9, "image")
+    assert verdict(extended({3, 43, 65}, *settings)) == ("good", 0)
+    assert verdict(extended({6}, *settings)) == ("good", 0)
+    for types in {3, 43}, {3, 65}, set():
+        assert verdict(extended(types, *settings)) == ("partial", 1)
+    assert "leaves out" in files.complaint(extended({3, 43}, *settings))
+    for algorithm in 2, 43:
+        assert verdict(extended({6}, *settings, algorithm=algorithm)) == ("bad", 1)
+    explicit = signed(tlv(43, CABLELABS, tlv(6, tlv(1, 1), tlv(2, 0x10), tlv(3, bytes(16)))))
+    assert verdict(explicit) == ("good", 0)
+    assert files.encode(files.decode(explicit)) == explicit
+    files.secret.write_text("another")
+    assert verdict(extended({6}, *settings)) == ("bad", 1)
+
+
 def test_the_manuals_example_is_encoded(files):
-    example = re.search(r"```\n(Main.*?)```", (ROOT / "docs/docsis-files.md").read_text(), re.S)[1]
+    example = re.search(r"```\n(Main.*?)```", (ROOT / "docs/docsis.md").read_text(), re.S)[1]
     assert tlv(43, CABLELABS, tlv(5, tlv(1, b"acme"), tlv(2, tlv(2, b"\0\x11")))) in files.encode(
         example)
 

@@ -1,14 +1,17 @@
 """The subagent's MEP tables and its fault alarm, and how it outlives snmpd and the daemon."""
 import re
 import signal
+import subprocess
 
 import pytest
 
 from netlab import BUILD, ROOT, circuit, eline, run, wait_for
-from netlab.cfm import LBR, LTR, PEER, ccm, lbm, ltm, mep_of, next_pdu, status, wait_defects
+from netlab.cfm import (LBM, LBR, LTM, LTR, PEER, ccm, lbm, ltm, mep_of, next_pdu, status,
+                        wait_defects)
 from netlab.frames import mac_bytes
 from netlab.measuring import LEVEL, mep, outcome
 from netlab.snmp import Snmp, arcs
+from netlab.system import DEADLINE_S
 
 CFM = "1.3.111.2.802.1.1.8"
 MD, MA, MA_MEPS, MEPS, REMOTES = (f"{CFM}.1.{table}" for table in "5.2 6.1 6.3 7.1 7.3".split())
@@ -119,6 +122,56 @@ def test_loopback_linktrace_and_measurement_counters(snmp):
                                       if one["name"] == name)
 
 
+def test_a_mep_that_only_answers_has_its_totals(snmp):
+    total = snmp.indexes()["total"]
+    for table, column in (DELAY, 29), (LOSS, 15):
+        def answering():
+            row = snmp.table(table)[arcs(snmp.inner_ma, 4, total)]
+            return row[column][1] and row
+
+        row = wait_for(answering)
+        assert row[column] == row[column + 1] and len(row) == 2
+        assert snmp.table(table)[arcs(snmp.edge, total)][column] == ("Gauge32", 0)
+
+
+def test_the_last_loopback_test_and_its_replies(snmp):
+    def answer(request):
+        return request[6:12] + request[:6] + request[12:15] + bytes([LBR]) + request[16:]
+
+    pe, before = snmp.pe, snmp.table(MEPS)[snmp.edge]
+    assert set(before) == set(range(2, 46)) - {15, 16}
+    assert [before[n] for n in (26, 30, 31, 32, 34)] == [FALSE, TRUE, b"", ("INTEGER", 5), TRUE]
+    ping = pe.spawn(BUILD / "l2vpnctl", "--socket", pe.socket_path, *f"""
+        oam ping edge a {PEER} --count 4 --interval 10ms --timeout 60s --size 100 --priority 3
+        """.split(), stdout=subprocess.DEVNULL)
+    sent = [next_pdu(pe.a, LBM) for _ in range(4)]
+    first = int.from_bytes(sent[0][18:22], "big")
+    assert before[19] == ("Gauge32", first)
+    pe.a.send(answer(sent[1]), answer(sent[0]), answer(sent[2]).replace(b"\5\6\7", b"bad"))
+    wait_row(snmp, MEPS, snmp.edge, {
+        19: ("Gauge32", (first + 4) % 2**32), 20: ("Counter32", 1), 21: ("Counter32", 1),
+        22: ("Counter32", 1), 26: TRUE, 27: mac_bytes(PEER), 29: FALSE, 30: ("INTEGER", 4),
+        31: sent[0][25:-1], 32: ("INTEGER", 3), 35: ("Gauge32", first)})
+    pe.a.send(answer(sent[3]))
+    ping.wait(DEADLINE_S)
+    wait_row(snmp, MEPS, snmp.edge, {20: ("Counter32", 2), 26: FALSE})
+
+
+def test_the_last_linktrace_and_a_reply_that_nobody_awaits(snmp):
+    pe, before = snmp.pe, snmp.table(MEPS)[snmp.edge]
+    pe.a.send(ltm(mep_of(pe, "edge")["mac"]))
+    reply = next_pdu(pe.a, LTR)
+    pe.a.send(reply[6:12] + reply[:6] + reply[12:])
+    assert not outcome(pe, "trace", "edge", "a", PEER, "--ttl", "7", "--timeout", "100ms")["ok"]
+    sent = next_pdu(pe.a, LTM)
+    number = int.from_bytes(sent[18:22], "big")
+    assert [before[23], before[41]] == [("Gauge32", number), ("Gauge32", 64)]
+    wait_row(snmp, MEPS, snmp.edge, {
+        23: ("Gauge32", (number + 1) % 2**32), 24: ("Counter32", 1), 36: TRUE, 37: sent[16:17],
+        38: mac_bytes(PEER), 41: ("Gauge32", 7), 42: TRUE, 43: ("Gauge32", number),
+        44: sent[38:46]})
+
+
 def test_an_alarm_is_sent_once_whoever_restarts(snmp):
     pe, sent = snmp.pe, []
 
@@ -171,6 +224,12 @@ def test_a_storm_of_alarms(snmp):
     snmp.pe.reload(services(silent=100))
     wait_for(lambda: len(lost()) >= 100, lambda: f"100 alarms, and not {len(lost())}")
     assert len(set(lost())) == len(lost()) == 100
+
+
+def test_the_last_ccms_that_raised_defects(snmp):
+    wrong, foreign = ccm(77, "100ms"), ccm(interval="100ms", maid=b"\1\2\5other")
+    snmp.pe.a.send(wrong, foreign)
+    wait_for(lambda: [snmp.get(f"{MEPS}.1.{n}.{snmp.edge}") for n in (15, 16)] == [wrong, foreign])
 
 
 def test_only_the_subagent_links_net_snmp():

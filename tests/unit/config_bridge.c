@@ -202,3 +202,17 @@ Test(config_bridge, changes)
 
 	expect_changes(rows, ARRAY_SIZE(rows));
 }
+
+Test(config_bridge, l2pt_rewrites_lead_from_a_protocols_address_to_another_group)
+{
+#define REWRITE(from, to) CIRCUIT("l2pt-rewrites: [{from: '" from "', to: '" to "'}]")
+	static const struct refusal rows[] = {
+		{ REWRITE("01:80:c2:00:00:01", "03:00:00:00:00:01"),
+		  "no control protocol's address" },
+		{ REWRITE("01:80:c2:00:00:02", "02:00:00:00:00:01"), "not a multicast address" },
+		{ REWRITE("01:80:c2:00:00:02", "01:00:0c:cc:cc:cc"), "protocol's own address" },
+		{ REWRITE("01:80:c2:00:00:02", "all"), "not a MAC address" },
+	};
+
+	expect_refusals(rows, ARRAY_SIZE(rows));
+}

@@ -11,6 +11,7 @@ TestSuite(docsis_registration, .init = config_rig_enter_folder, .fini = config_r
 #define AS_Q "ServiceMultiplexingValueIEEE8021adSTPID 0x8100;"
 #define UP_CLASS(settings) "UsPacketClass { ServiceFlowRef 1; " settings " } "
 #define DOWN_CLASS(settings) "DsPacketClass { ServiceFlowRef 2; " settings " } "
+#define GROUP "03:00:00:00:00:01"
 #define GOOD VPN("good", Q(4094))
 
 Test(docsis_registration, a_bad_file_is_rejected_alone_with_its_place)
@@ -27,6 +28,13 @@ Test(docsis_registration, a_bad_file_is_rejected_alone_with_its_place)
 		{ VPN("acme", AD("17,4095", "")), "1 0", "VLAN 4095 is reserved" },
 		{ VPN("acme", AD("17,18", "NSIEncapsulationSingleQTag 5;")), "1 0",
 		  "a second NSI" },
+		{ VPN("acme", Q(17) L2PT("02", "02:00:00:00:00:01")), "1 0",
+		  "TLV 43.5.15.3 *not a multicast" },
+		{ VPN("acme", Q(17) L2PT("02", "01:80:c2:00:00:01")), "1 0",
+		  "protocol's own address" },
+		{ VPN("acme", Q(17) L2PT("02", GROUP) L2PT("03", GROUP) L2PT("07", GROUP)
+				      L2PT("08", GROUP) L2PT("0e", GROUP)),
+		  "3 0", "can rewrite 4" },
 		{ VPN("acme", Q(17) Q(17)), "1 0", "twice in one encoding" },
 		{ VPN("acme", Q(17)) L2VPN(ID("acme") Q(18)), "1 0",
 		  "another encoding of this VPN" },
@@ -139,6 +147,10 @@ Test(docsis_registration, conflicts_have_the_codes_of_annex_b_4)
 		  "0 102" },
 		{ { .files = FILES(VPN("acme", Q(17)), VPN("else", Q(17))), .docsis = MULTIPOINT },
 		  "0 100" },
+		{ { .files = FILES(VPN("acme", L2PT("02", GROUP)), VPN("acme", L2PT("02", GROUP)),
+				   VPN("acme", L2PT("02", "03:00:00:00:00:02"))),
+		    .docsis = MULTIPOINT },
+		  "0 0 102" },
 		/* What a rejected modem had been given before its second VPN failed is free again.
 		 */
 		{ { .files = FILES(GOOD, VPN("acme", Q(17)) L2VPN(ID("else") Q(4094)),
@@ -287,6 +299,7 @@ Test(docsis_registration, mistakes_in_the_section_are_errors)
 		{ ENTRY("inner-vlan: 5"), "needs one outer tag" },
 		{ ENTRY("modem-mep: true, cmts-mep: 2"), "remove one of them" },
 		{ ENTRY("rejected: no"), "rejected" },
+		{ V1 "docsis: {vpns: {acme: {mip-level: 8}}}", "mip-level" },
 		{ V1 "docsis: {nsi-ports: {a: 1, b: 1, c: 1, d: 1, e: 1, f: 1, g: 1, h: 1, i: 1}}",
 		  "up to 8 ports" },
 	};

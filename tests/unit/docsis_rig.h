@@ -14,6 +14,9 @@
 #define VPN(vpn, subtypes) L2VPN(ID(vpn) subtypes) UP(1, L2VPN(ID(vpn))) DOWN(2, "")
 #define NSI(format) "NSIEncapsulation { " format " } "
 #define VSI(settings) "VirtualSwitchInstanceEncoding { " settings " } "
+#define L2PT(from, to)                                                            \
+	"L2CPProcessing { L2CPTunnelMode 0; L2CPDMACAddress 01:80:c2:00:00:" from \
+	"; L2CPOverwrotingDMACAddress " to "; } "
 #define Q(vid) NSI("NSIEncapsulationSingleQTag " #vid ";")
 #define MPLS(id, more)                                               \
 	NSI("ServiceMultiplexingValueMPLSPW { MPLSPseudowireID " #id \

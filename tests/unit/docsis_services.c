@@ -31,6 +31,10 @@ Test(docsis_services, each_encoding_makes_what_a_configuration_would)
 		  LOCAL("vlan: 17, inner-vlan: 18, tpid: 0x88a8, pop-tags: 0", "") },
 		{ VPN("acme", Q(17) "L2CPProcessing { L2CPTunnelMode 0; }"),
 		  LOCAL("vlan: 17, l2pt: true", ", l2cp: transparent") },
+		{ VPN("acme",
+		      Q(17) L2PT("00", "01:00:0c:cd:cd:d0") L2PT("07", "03:00:00:00:00:07")),
+		  LOCAL("vlan: 17, l2pt: true, l2pt-rewrites: [{from: '01:80:c2:00:00:07', to: '03:00:00:00:00:07'}]",
+			", l2cp: {stp: tunnel, e-lmi: tunnel}") },
 		{ VPN("acme", MPLS(7, "") "PseudowireType 4;"),
 		  LINE("pseudowires: {nsi: {peer: 192.0.2.2, pw-id: 7, mode: tagged}}") },
 		{ VPN("acme", MPLS(7, BACKUP)),
@@ -104,6 +108,23 @@ Test(docsis_services, a_mip_gives_way_to_the_modems_mep)
 	expect_services(registered(FILES(VPN("acme", Q(17) SOAM(4))), NULL, ", mip-level: 4",
 				   ", modem-mep: true"),
 			"", WITH(MEP(4), MIP));
+}
+
+Test(docsis_services, a_vpn_may_have_its_own_mac_limit_and_mips)
+{
+#define OWN(keys) ", mip-level: 4, mac-limit: 50, vpns: {" keys "}"
+#define LIMITED(limit, modem) SWITCH("e-lan", modem, "mac: {limit: " #limit "}")
+	static const char *const rows[][2] = {
+		{ OWN("acme: {mac-limit: 7}"), LIMITED(7, MIP) },
+		{ OWN("acme: {mip-level: 0}"), LIMITED(50, ", mips: [{level: 0}]") },
+		{ OWN("acme: {mip-level: none}"), LIMITED(50, "") },
+	};
+
+	FOR_EACH (row, rows, ARRAY_SIZE(rows))
+		expect_services(registered(FILES(VPN("acme", VSI(""))), NULL, (*row)[0]), "",
+				(*row)[1]);
+	registered(FILES(VPN("acme", VSI(""))), NULL, OWN("acne: {mac-limit: 7}"));
+	expect_messages("no modem is in VPN *acne", 1);
 }
 
 Test(docsis_services, different_ids_never_share_a_name)

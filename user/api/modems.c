@@ -1,4 +1,4 @@
-/* `show modems` and `clear modems`. */
+/* `show modems`, `show modem-macs` and `clear modems`. */
 #include "api/modems.h"
 
 #include "api/callback.h"
@@ -174,6 +174,36 @@ static void serve_show(struct request *request)
 	begin(request, gather_drops);
 }
 
+static void list_mac(void *client, const struct modem_mac_status *mac)
+{
+	reply_record(client, RECORD_ITEM,
+		     json_pack("{s:s, s:s, s:s?, s:I, s:I}", "service", mac->service->name, "mac",
+			       mac_text(&mac->mac).text, "modem",
+			       mac->modem ? mac->modem->name : NULL, "upstream_packets",
+			       (json_int_t)mac->packets[INGRESS], "downstream_packets",
+			       (json_int_t)mac->packets[EGRESS]));
+}
+
+static void produce_macs(struct client *client, void *state)
+{
+	struct listing *listing = state;
+
+	status_walk_modem_macs(listing->pe, &listing->cursor, list_mac, client);
+	if (listing->cursor.finished)
+		reply_done(client, NULL);
+}
+
+static void serve_show_tallies(struct request *request)
+{
+	struct listing *listing;
+
+	if (!request_unpack(request, "{}"))
+		return;
+	listing = reply_state(request->client, sizeof(*listing));
+	listing->pe = request->api->pe;
+	reply_in_slices(request->client, produce_macs);
+}
+
 static void clear_next(struct client *client, void *state)
 {
 	struct listing *listing = state;
@@ -200,6 +230,7 @@ static void describe_member(const struct api *api UNUSED,
 static const struct command commands[] = {
 	{ "show modems", serve_show, .parameters = show_modems_parameters,
 	  .settings_size = sizeof(struct modem_choice) },
+	{ .name = "show modem-macs", .run = serve_show_tallies },
 	{ "clear modems", serve_clear, .parameters = clear_modems_parameters,
 	  .settings_size = sizeof(struct modem_choice) },
 	{},

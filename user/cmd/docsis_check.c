@@ -57,6 +57,9 @@ static void add_member(struct phrase *out, const struct model *model,
 	}
 	if (member->l2pt)
 		phrase_add(out, ", with L2PT");
+	FOR_EACH (rewrite, member->l2pt_rewrites.rewrites, member->l2pt_rewrites.count)
+		phrase_add(out, ", with %s as %s", mac_text(&rewrite->own).text,
+			   mac_text(&rewrite->on_wire).text);
 }
 
 static struct phrase far_side_of(const struct model *model, const struct service_model *service)

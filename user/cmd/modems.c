@@ -170,11 +170,29 @@ static int show_modems(const struct call *call)
                                    call->operands[0] ? &layout_modem : &layout_modems);
 }
 
+static const struct column mac_columns[] = {
+	{ "SERVICE", "service", COLUMN_TEXT },
+	{ "MAC", "mac", COLUMN_TEXT },
+	{ "MODEM", "modem", COLUMN_TEXT },
+	{ "UPSTREAM", "upstream_packets", COLUMN_NUMBER },
+	{ "DOWNSTREAM", "downstream_packets", COLUMN_NUMBER },
+	{},
+};
+
+static const struct layout layout_modem_macs = {
+	.list = "macs",
+	.columns = mac_columns,
+	.when_empty = "No multipoint VPN has counted a host or a group.",
+};
+
 /* clang-format off */
 static const struct ctl_command commands[] = {
 	{ .name = "show modems", .operands = { "MAC" }, .parameters = show_modems_parameters,
 	  .summary = "Cable modems, and why any is rejected; for one, its VPNs, flows and hosts",
 	  .examples = "show modems\nshow modems 00:10:95:00:00:01", .run = show_modems },
+	{ .name = "show modem-macs",
+	  .summary = "Frames by host and group in the modems' multipoint VPNs",
+	  .examples = "show modem-macs", .run = ctl_ask, .layout = &layout_modem_macs },
 	{ .name = "clear modems", .operands = { "MAC" }, .parameters = clear_modems_parameters,
 	  .summary = "Forget the hosts that were snooped from DHCP or counted toward Max CPE",
 	  .examples = "clear modems 00:10:95:00:00:01", .run = ctl_ask, .layout = &layout_silent },

@@ -87,6 +87,28 @@ static void print_mac(FILE *out, const struct type *type UNUSED, const void *val
 
 const struct syntax unicast_mac_syntax = { .parse = parse_mac, .print = print_mac };
 
+static bool parse_l2cp_address(struct decoder *decoder, const struct type *type,
+			       const struct node *node, void *value)
+{
+	if (mac_parse(node->text, value))
+		return decode_refuse(decoder, type, node, "is not a MAC address");
+	return l2cp_protocols_at(value) ||
+	       decode_refuse(decoder, type, node, "is no control protocol's address");
+}
+
+const struct syntax l2cp_address_syntax = { .parse = parse_l2cp_address, .print = print_mac };
+
+static bool parse_l2pt_address(struct decoder *decoder, const struct type *type,
+			       const struct node *node, void *value)
+{
+	const char *fault =
+		mac_parse(node->text, value) ? "is not a MAC address" : l2pt_address_fault(value);
+
+	return !fault || decode_refuse(decoder, type, node, fault);
+}
+
+const struct syntax l2pt_address_syntax = { .parse = parse_l2pt_address, .print = print_mac };
+
 static bool parse_listen(struct decoder *decoder, const struct type *type, const struct node *node,
 			 void *value)
 {

@@ -324,13 +324,24 @@ static bool join(struct attempt *attempt, const struct made *made,
 	return vpn_join(attempt->verdict, vpn->name, network, &wanted);
 }
 
+static const struct docsis_vpn_model *own_settings(const struct model *model,
+						   const struct modem_vpn_model *vpn)
+{
+	const struct docsis_model *docsis = &model->docsis;
+
+	if (!docsis->vpn_count)
+		return NULL;
+	return bsearch(&vpn->name, docsis->vpns, docsis->vpn_count, sizeof(*docsis->vpns),
+		       schema_compare_names);
+}
+
 static void admit_vpn(struct attempt *attempt, struct modem_vpn_model *vpn,
 		      const struct vpn_settings *settings)
 {
 	struct service_name name = vpn_service_name(attempt->modem, vpn);
 	struct vpn_network network = settings->network;
-	struct service_wish wish = { attempt->admission->model, attempt->modem, settings,
-				     .network = &network };
+	struct service_wish wish = { attempt->admission->model, attempt->modem, settings, &network,
+				     .own = own_settings(attempt->admission->model, vpn) };
 	const struct service_model *backbone = NULL;
 	struct made *made = find_made(attempt, name.text);
 

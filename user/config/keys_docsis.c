@@ -64,6 +64,15 @@ static const struct key nsi_port_keys[] = {
 	  .help = "The highest port that is up is the active one." },
 };
 
+static const struct key vpn_keys[] = {
+	{ "mac-limit", NUMBER(1, MAX_MACS), FIELD(docsis_vpn_model, mac_limit),
+	  .otherwise = "the section's", .help = "The most MACs in it, if it is multipoint." },
+	{ "mip-level", NUMBER(0, OAM_LEVELS - 1, .special = { "none", NO_MIP }),
+	  FIELD(docsis_vpn_model, mip_level),
+	  .given_offset = offsetof(struct docsis_vpn_model, has_mip_level),
+	  .otherwise = "the section's", .help = "The level of its MIPs." },
+};
+
 #define DOCSIS(field) FIELD(model, docsis.field)
 
 static const struct key docsis_keys[] = {
@@ -85,6 +94,11 @@ static const struct key docsis_keys[] = {
 	{ "mip-level", NUMBER(0, OAM_LEVELS - 1), DOCSIS(mip_level),
 	  .given_offset = offsetof(struct model, docsis.has_mips), .otherwise = "none",
 	  .help = "Gives every VPN a MIP at this level." },
+	{ "vpns",
+	  NAMED(TEXT(MAX_NAME, .expects = "a VPN's ID as `show modems` prints it"),
+		SECTION("a VPN", vpn_keys, .size = sizeof(struct docsis_vpn_model))),
+	  ARRAY(model, docsis.vpns, docsis.vpn_count),
+	  .help = "Exceptions for single VPNs, by the ID that `show modems` prints." },
 	{ "backbone-mac", UNICAST_MAC(), DOCSIS(backbone_mac),
 	  .given_offset = offsetof(struct model, docsis.has_backbone_mac),
 	  .otherwise = "`02:bb` and the `router-id`",

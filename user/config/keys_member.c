@@ -29,6 +29,25 @@ static const struct type transport_label = {
 	{ SECTION_OF(what, table), .size = sizeof(struct member_model), .finish = (rules), \
 		.tag_offset = offsetof(struct member_model, kind), .tag = (kind_) }
 
+#define GROUP_MAC(syntax_, what) \
+	TYPE(.syntax = &(syntax_), .size = sizeof(struct mac_addr), .expects = (what), \
+	     .pattern = "^" MAC_PATTERN "$")
+
+static const struct key l2pt_rewrite_keys[] = {
+	{ "from", GROUP_MAC(l2cp_address_syntax, "a control protocol's address such as 01:80:c2:00:00:02"),
+	  FIELD(l2pt_rewrite_model, own), .required = true,
+	  .help = "The destination that the frames have in the service." },
+	{ "to", GROUP_MAC(l2pt_address_syntax, "a multicast MAC address such as 01:00:0c:cd:cd:d0"),
+	  FIELD(l2pt_rewrite_model, on_wire), .required = true,
+	  .help = "The one that they have on this member's wire." },
+};
+
+static const struct type l2pt_rewrites = {
+	.shape = SHAPE_LIST, .size = sizeof(struct list), .max = MAX_L2PT_REWRITES,
+	.item = SECTION("a rewrite", l2pt_rewrite_keys, .size = sizeof(struct l2pt_rewrite_model),
+			.id = "rewrite"),
+};
+
 #define COMMON(name, type, ...) { (name), (type), .common = true, __VA_ARGS__ }
 
 /* Priorities come before filters, classes and MEPs, whose rules look back; so do MIPs at MEPs. */
@@ -64,6 +83,8 @@ static const struct type transport_label = {
 	       .help = "Limits all that leaves by it."), \
 	COMMON("l2pt", BOOLEAN, FIELD(member_model, l2pt), .fallback = "false", \
 	       .help = "Spanning tree and Cisco's protocols cross this member in L2PT form."), \
+	COMMON("l2pt-rewrites", &l2pt_rewrites, FIELD(member_model, l2pt_rewrites), \
+	       .help = "Other destinations with which control protocols cross this member."), \
 	COMMON("storm-control", &config_storm_type, PART(member_model, storm, STORMS), \
 	       .size = STORMS * sizeof(struct rate_model), \
 	       .help = "Not in an E-Line. Limits what this member may have flooded."), \

@@ -1,6 +1,7 @@
 /* Registration: reads every modem's file, and decides in which order the modems get their turn. */
 #include <errno.h>
 #include <inttypes.h>
+#include <jansson.h>
 #include <sys/param.h>
 
 #include "base/digest.h"
@@ -274,6 +275,22 @@ static void admit_all(struct registration *registration, struct admission *admis
 			admission_fence(admission, candidate->profile.modem);
 }
 
+static void warn_of_unused_vpns(const struct registration *registration, const struct pair *vpns)
+{
+	const struct modem_list *list = &registration->model->modems;
+	json_t *used = json_object();
+
+	FOR_EACH (modem, list->modems, list->count)
+		FOR_EACH (vpn, modem->vpns, modem->vpn_count)
+			json_object_set_new(used, vpn->name, json_true());
+	FOR_EACH (entry, vpns->value.pairs, vpns->value.count)
+		if (!json_object_get(used, entry->key.text))
+			messages_warn(registration->decoder->messages, entry->key.place,
+				      "no modem is in VPN %s; use the ID that `show modems` prints",
+				      phrase_quote(entry->key.text).text);
+	json_decref(used);
+}
+
 void modems_register(struct decoder *decoder, const struct section *section, struct room room)
 {
 	const struct node *docsis = section_named(section, "docsis")->node;
@@ -286,6 +303,8 @@ void modems_register(struct decoder *decoder, const struct section *section, str
 
 		admit_all(&registration, admission, all);
 		admission_end(admission);
+		if (registration.model->docsis.vpn_count)
+			warn_of_unused_vpns(&registration, tree_find(docsis, "vpns"));
 	}
 	arena_free(&registration.arena);
 }

@@ -11,6 +11,7 @@ extern const struct syntax number_syntax, quantity_syntax, tpid_syntax, transpor
 extern const struct syntax boolean_syntax, choice_syntax, text_syntax;
 /* addresses.c */
 extern const struct syntax unicast_ip_syntax, host_ip_syntax, unicast_mac_syntax, listen_syntax;
+extern const struct syntax l2cp_address_syntax, l2pt_address_syntax;
 /* matches.c: the parts of a struct frame_match */
 extern const struct syntax range_syntax, masked_mac_syntax, prefix_syntax;
 /* vlans.c: a struct vlan_set */

@@ -86,7 +86,9 @@ uint32_t dp_add_service(struct dp_change *change, const struct dp_service *servi
 		struct service *record = &dp->store->services[slot];
 
 		*record = (struct service){ .macs = record->macs,
-					    .memberships = record->memberships };
+					    .memberships = record->memberships,
+					    .tallies = { record->tallies[0], record->tallies[1] },
+					    .tally_era = record->tally_era + 1 };
 	}
 	LIST_ADD(change->services) = (struct planned_service){
 		.settings = *service,

@@ -112,8 +112,10 @@ void dp_counters_clear(struct dp *dp)
 	for (uint32_t slot = 1; slot < store->sizes.members; slot++)
 		if (store->activities[slot].violations)
 			PUBLISH(store->activities[slot].violations, 0);
-	for (uint32_t slot = 1; slot < store->sizes.services; slot++)
+	for (uint32_t slot = 1; slot < store->sizes.services; slot++) {
 		PUBLISH(store->services[slot].moves, 0);
+		PUBLISH(store->services[slot].tally_era, store->services[slot].tally_era + 1);
+	}
 	drops_read(store, drops);
 	for (enum drop why = 0; why < DROP_COUNT; why++)
 		store->header->drop_baseline.packets[why] += drops[why];

@@ -25,6 +25,15 @@ static uint32_t index_of(const struct identity *identity)
 	return place.index;
 }
 
+struct l2pt_rewrite dp_l2pt_rewrite(const struct mac_addr *own, const struct mac_addr *on_wire)
+{
+	uint32_t last_byte = own->bytes[sizeof(own->bytes) - 1];
+	uint64_t word = mac_word(on_wire);
+
+	return (struct l2pt_rewrite){ (word & HALF_MAC_MASK) | (last_byte & 0xf) << HALF_MAC_BITS,
+				      word >> HALF_MAC_BITS | last_byte >> 4 << HALF_MAC_BITS };
+}
+
 static struct bucket bucket_of(uint64_t rate_bps, uint32_t burst_bytes)
 {
 	struct bucket bucket = {};

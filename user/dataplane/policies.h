@@ -39,6 +39,8 @@ struct dp_policy {
 	const struct dp_rule *rules[DIRECTIONS];
 };
 
+struct l2pt_rewrite dp_l2pt_rewrite(const struct mac_addr *own, const struct mac_addr *on_wire);
+
 /* Whether it looks at more than a frame's host and priority. */
 bool dp_classifier_parses(const struct classifier_match *match);
 

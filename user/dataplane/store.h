@@ -100,6 +100,7 @@ enum table {
 	TABLE_bindings,
 	TABLE_member_drops,
 	TABLE_modem_hosts,
+	TABLE_mac_tallies,
 	TABLE_notes,
 	TABLE_sequences,
 	TABLE_reports,

@@ -8,8 +8,7 @@ enum {
 	LLC,
 	DOT1Q,
 	IPV6,
-	INTERFACE_MASK,
-	TAGS,
+	TAGS = 14,
 	PBB,
 	ICMP,
 	MPLS
@@ -261,7 +260,7 @@ struct classifier_match classifier_read(struct verdict *verdict, const struct tl
 {
 	const struct tlv *ipv4 = tlv_find(classifier, IPV4), *ipv6 = tlv_find(classifier, IPV6);
 	const struct tlv *mpls = tlv_find(classifier, MPLS);
-	const struct tlv *interfaces = tlv_find(classifier, INTERFACE_MASK);
+	const struct tlv *interfaces = tlv_find(classifier, CLASSIFIER_INTERFACES);
 	struct classifier_match match = {
 		.source_port = read_range(verdict, ipv4, SOURCE_PORT, 2),
 		.destination_port = read_range(verdict, ipv4, DESTINATION_PORT, 2),

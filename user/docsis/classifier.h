@@ -4,6 +4,8 @@
 #include "base/match.h"
 #include "docsis/reading.h"
 
+#define CLASSIFIER_INTERFACES 13 /* its CM interface mask */
+
 /* All but those in its L2VPN encoding. */
 struct classifier_match classifier_read(struct verdict *verdict, const struct tlv *classifier);
 

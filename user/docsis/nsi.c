@@ -10,16 +10,8 @@
 #define VID_BITS 0xfff
 #define ISID_BITS 0xffffff
 #define LOWEST_VID 2
+#define S_TPID 8 /* beside the format */
 
-enum {
-	FORMAT_OTHER = 1,
-	FORMAT_Q,
-	FORMAT_AD,
-	FORMAT_MPLS,
-	FORMAT_L2TP,
-	FORMAT_AH,
-	S_TPID = 8
-};
 enum {
 	MPLS_ID = 1,
 	MPLS_PEER,
@@ -214,15 +206,23 @@ static void read_delimiters(struct verdict *verdict, const struct tlv *delimiter
 	encap->inner_vlan = s_vid ? c_vid : 0;
 }
 
+uint16_t nsi_translated_tpid(struct verdict *verdict, const struct tlv *tpids, bool pbb,
+			     enum direction direction)
+{
+	bool up = direction == INGRESS;
+	uint8_t own = pbb ? (up ? UP_B_TPID : DOWN_B_TPID) : (up ? UP_S_TPID : DOWN_S_TPID);
+	uint16_t tpid = read_number(verdict, tpids, own, 2);
+
+	return tpid ?: read_number(verdict, tpids, up ? UP_TPID : DOWN_TPID, 2);
+}
+
 /* A tag that we push has the upstream TPID from the start, and is gone before the downstream. */
 static void translate_tpids(struct verdict *verdict, const struct tlv *tpids,
 			    struct nsi_encap *encap, struct modem_vpn_model *vpn)
 {
 	bool pbb = encap->kind == NSI_PBB;
-	uint16_t up = read_number(verdict, tpids, pbb ? UP_B_TPID : UP_S_TPID, 2) ?:
-			      read_number(verdict, tpids, UP_TPID, 2);
-	uint16_t down = read_number(verdict, tpids, pbb ? DOWN_B_TPID : DOWN_S_TPID, 2) ?:
-				read_number(verdict, tpids, DOWN_TPID, 2);
+	uint16_t up = nsi_translated_tpid(verdict, tpids, pbb, INGRESS);
+	uint16_t down = nsi_translated_tpid(verdict, tpids, pbb, EGRESS);
 
 	if (pbb)
 		encap->i_tpid = read_number(verdict, tpids, UP_I_TPID, 2) ?: encap->i_tpid;
@@ -247,6 +247,24 @@ static void settle_transport(struct verdict *verdict, const struct tlv *mode,
 			  "in transport mode the B-VID picks the frames; add BVIDEncapsulation");
 	*encap = (struct nsi_encap){ NSI_VLAN, .vlan = encap->vlan, .tpid = encap->tpid,
 				     .transport = true };
+}
+
+/* Discovery takes the place of the encapsulation, of which only the pseudowire's type is left. */
+static void yield_to_bgp(struct verdict *verdict, const struct vpn_encodings *encodings,
+			 struct vpn_network *network, const char *name)
+{
+	struct nsi_encap *encap = &network->encap;
+
+	if (encap->kind == NSI_VLAN || encap->kind == NSI_PBB)
+		verdict_warn(verdict, "VPN %s has BGP attributes, so its tags are not used", name);
+	if (encodings->first[L2VPN_DELIMITER])
+		verdict_warn(verdict,
+			     "VPN %s has BGP attributes, so its service delimiter is not used",
+			     name);
+	if (encap->transport && encap->tagged)
+		settle_transport(verdict, encodings->first[L2VPN_MODE], encap);
+	network->bgp.tagged = encap->tagged;
+	*encap = (struct nsi_encap){};
 }
 
 void nsi_read(struct verdict *verdict, const struct vpn_encodings *encodings,
@@ -275,20 +293,8 @@ void nsi_read(struct verdict *verdict, const struct vpn_encodings *encodings,
 		read_l2tp(verdict, format, vpn, encap);
 	else if (type == FORMAT_AH)
 		read_pbb(verdict, format, first[L2VPN_DELIMITER], encap);
-	if (network->bgp.given) {
-		if (encap->kind == NSI_VLAN || encap->kind == NSI_PBB)
-			verdict_warn(verdict, "VPN %s has BGP attributes, so its tags are not used",
-				     vpn->name);
-		if (first[L2VPN_DELIMITER])
-			verdict_warn(
-				verdict,
-				"VPN %s has BGP attributes, so its service delimiter is not used",
-				vpn->name);
-		if (encap->transport && encap->tagged)
-			settle_transport(verdict, mode, encap);
-		network->bgp.tagged = encap->tagged;
-		*encap = (struct nsi_encap){};
-	}
+	if (network->bgp.given)
+		yield_to_bgp(verdict, encodings, network, vpn->name);
 	read_delimiters(verdict, first[L2VPN_DELIMITER], encap);
 	translate_tpids(verdict, first[L2VPN_TPIDS], encap, vpn);
 	if (encap->transport)

@@ -20,10 +20,6 @@ enum {
 	CAPABILITY_ESAFE = 18
 };
 enum {
-	DUT_CONTROL = 1,
-	DUT_MASK
-};
-enum {
 	AGING_MODE = 1
 };
 
@@ -41,6 +37,9 @@ static void check_mics(struct verdict *verdict, const struct modem_file *file, b
 	else if (file->cmts_mic == MIC_BAD)
 		reject(verdict, REJECT_AUTHENTICATION,
 		       "the CMTS MIC is wrong; encode the file with this PE's shared secret");
+	else if (file->cmts_mic == MIC_PARTIAL)
+		reject(verdict, REJECT_AUTHENTICATION,
+		       "the extended CMTS MIC leaves out settings that the PE reads; set bit 6 of its bitmap");
 	else if (has_secret && (file->cmts_mic == MIC_ABSENT || file->cm_mic == MIC_ABSENT))
 		reject(verdict, REJECT_AUTHENTICATION,
 		       "the file has no %s MIC; encode it with this PE's shared secret",

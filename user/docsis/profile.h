@@ -49,3 +49,8 @@ enum top_level_type {
 	TLV_DROP_CLASSIFIER = 60,
 	TLV_MAC_AGING = 65,
 };
+
+enum dut_subtype {
+	DUT_CONTROL = 1,
+	DUT_MASK,
+};

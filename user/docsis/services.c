@@ -50,6 +50,14 @@ static void set_text(json_t *object, const char *key, const char *text)
 	json_object_set_new(object, key, json_string(text));
 }
 
+/* Takes over the list, and leaves it out if it is empty. */
+static void set_list(json_t *object, const char *key, json_t *list)
+{
+	if (json_array_size(list))
+		json_object_set(object, key, list);
+	json_decref(list);
+}
+
 static void add_member(json_t *service, const char *kind, const char *name, json_t *member)
 {
 	if (!json_object_get(service, kind))
@@ -105,20 +113,28 @@ uint8_t vpn_highest_mep(const struct modem_model *modem, const struct vpn_settin
 	return highest;
 }
 
-/* A MIP must lie above its member's MEPs. Where it cannot, it goes to the network's side. */
-static bool mip_fits(const struct docsis_model *docsis, uint8_t highest_mep)
+static uint32_t mip_level(const struct service_wish *wish)
 {
-	return docsis->mip_level >= highest_mep;
+	const struct docsis_model *docsis = &wish->model->docsis;
+
+	if (wish->own && wish->own->has_mip_level)
+		return wish->own->mip_level;
+	return docsis->has_mips ? docsis->mip_level : NO_MIP;
 }
 
-static void add_mip(json_t *member, const struct docsis_model *docsis)
+/* A MIP must lie above its member's MEPs. Where it cannot, it goes to the network's side. */
+static bool mip_is_displaced(const struct service_wish *wish, uint8_t highest_mep)
 {
-	json_object_set_new(member, "mips", json_pack("[{s:i}]", "level", docsis->mip_level));
+	return mip_level(wish) < highest_mep;
+}
+
+static void add_mip(json_t *member, const struct service_wish *wish)
+{
+	json_object_set_new(member, "mips", json_pack("[{s:i}]", "level", mip_level(wish)));
 }
 
 static json_t *modem_member(const struct service_wish *wish)
 {
-	const struct docsis_model *docsis = &wish->model->docsis;
 	const struct vpn_settings *settings = wish->settings;
 	const struct modem_model *modem = wish->modem;
 	const struct vlan_match *match = &modem->match;
@@ -144,8 +160,8 @@ static json_t *modem_member(const struct service_wish *wish)
 					      (modem->modem_mep ? modem_mep : cmts_mep)(wish, mep));
 		json_object_set_new(member, "meps", meps);
 	}
-	if (docsis->has_mips && mip_fits(docsis, vpn_highest_mep(modem, settings)))
-		add_mip(member, docsis);
+	if (mip_level(wish) != NO_MIP && !mip_is_displaced(wish, vpn_highest_mep(modem, settings)))
+		add_mip(member, wish);
 	return member;
 }
 
@@ -261,10 +277,22 @@ static json_t *pbb_member(const struct service_wish *wish)
 	return member;
 }
 
+static void add_l2pt(json_t *member, const struct vpn_l2cp *l2cp)
+{
+	json_t *rewrites = json_array();
+
+	if (l2cp->l2pt)
+		set_text(member, "l2pt", "true");
+	FOR_EACH (rewrite, l2cp->rewrites, l2cp->rewrite_count)
+		json_array_append_new(rewrites,
+				      json_pack("{s:s, s:s}", "from", mac_text(&rewrite->own).text,
+						"to", mac_text(&rewrite->on_wire).text));
+	set_list(member, "l2pt-rewrites", rewrites);
+}
+
 static void add_nsi_member(struct verdict *verdict, const struct service_wish *wish,
 			   json_t *service, bool backup)
 {
-	const struct docsis_model *docsis = &wish->model->docsis;
 	const struct vpn_network *network = wish->network;
 	enum nsi_kind kind = network->encap.kind;
 	json_t *member = kind == NSI_VLAN ? nsi_circuit(verdict, wish) :
@@ -277,10 +305,9 @@ static void add_nsi_member(struct verdict *verdict, const struct service_wish *w
 		if (wish->settings->multipoint)
 			set_text(member, "spoke", "true");
 	}
-	if (network->l2pt)
-		set_text(member, "l2pt", "true");
-	if (docsis->has_mips && !mip_fits(docsis, network->highest_mep))
-		add_mip(member, docsis);
+	add_l2pt(member, &network->l2cp);
+	if (mip_is_displaced(wish, network->highest_mep))
+		add_mip(member, wish);
 	add_member(service,
 		   kind == NSI_VLAN ? "circuits" :
 		   kind == NSI_PBB  ? "pbb" :
@@ -297,19 +324,15 @@ static void set_targets(json_t *bgp, const char *key, const uint64_t *targets)
 		json_array_append_new(list, json_string(bgp_is_target(targets[i]) ?
 								bgp_target_text(targets[i]).text :
 								bgp_rd_text(targets[i]).text));
-	if (json_array_size(list))
-		json_object_set(bgp, key, list);
-	json_decref(list);
+	set_list(bgp, key, list);
 }
 
 /* Section 6.2.7.2.2. A bgp section's own defaults are those that it asks for. */
 static json_t *bgp_section(const struct service_wish *wish)
 {
 	const struct vpn_bgp *bgp = &wish->network->bgp;
-	json_t *out = json_pack("{s:I}", "vpn-id",
-				(json_int_t)(bgp->vpn_id               ?:
-						     (uint32_t)bgp->rd ?:
-									 1));
+	uint32_t vpn_id = bgp->vpn_id ?: (uint32_t)bgp->rd;
+	json_t *out = json_pack("{s:I}", "vpn-id", (json_int_t)MAX(vpn_id, 1));
 
 	set_number(out, "ve-id", wish->network->ve_id);
 	if (bgp->rd) {
@@ -327,26 +350,26 @@ static json_t *bgp_section(const struct service_wish *wish)
 
 static void add_l2cp(json_t *service, const struct vpn_network *network)
 {
-	if (network->tunnels_all_l2cp)
+	if (network->l2cp.tunnels_all)
 		add_member(service, "l2cp", "others", json_string("transparent"));
 	for (int protocol = L2CP_NONE + 1; protocol < L2CP_PROTOCOLS; protocol++)
-		if (network->tunneled_l2cp & 1U << protocol)
+		if (network->l2cp.tunneled & 1U << protocol)
 			add_member(service, "l2cp", l2cp_protocol_names[protocol],
 				   json_string("tunnel"));
 }
 
 static void warn_of_no_member(struct verdict *verdict, const struct service_wish *wish)
 {
-	const struct docsis_model *docsis = &wish->model->docsis;
+	const struct vpn_l2cp *l2cp = &wish->network->l2cp;
 
-	if (wish->network->l2pt && wish->network->bgp.given)
+	if ((l2cp->l2pt || l2cp->rewrite_count) && wish->network->bgp.given)
 		verdict_warn(verdict,
 			     "pseudowires that BGP finds carry control protocols without L2PT");
-	if (docsis->has_mips && !mip_fits(docsis, vpn_highest_mep(wish->modem, wish->settings)))
+	if (mip_is_displaced(wish, vpn_highest_mep(wish->modem, wish->settings)))
 		verdict_warn(
 			verdict,
 			"a MIP at level %u fits neither above the MEP nor on an NSI member; raise mip-level",
-			docsis->mip_level);
+			mip_level(wish));
 }
 
 static json_t *unless_rejected(const struct verdict *verdict, json_t *service)
@@ -369,7 +392,9 @@ json_t *vpn_service(struct verdict *verdict, const struct service_wish *wish)
 				    "mtu", docsis->mtu);
 
 	if (multipoint)
-		add_member(service, "mac", "limit", json_integer(docsis->mac_limit));
+		add_member(service, "mac", "limit",
+			   json_integer(wish->own && wish->own->mac_limit ? wish->own->mac_limit :
+									    docsis->mac_limit));
 	add_l2cp(service, network);
 	add_member(service, "circuits", modem_member_name(wish->modem).text, modem_member(wish));
 	if (network->encap.kind)

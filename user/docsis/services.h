@@ -22,6 +22,7 @@ struct service_wish {
 	const struct modem_model *modem;
 	const struct vpn_settings *settings; /* this modem's */
 	const struct vpn_network *network; /* that of all the VPN's modems */
+	const struct docsis_vpn_model *own; /* what the configuration says of it, or NULL */
 	const char *backbone; /* the service that carries a PBB member */
 };
 

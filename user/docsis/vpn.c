@@ -23,11 +23,6 @@
 #define MAX_DSID 0xfffff
 
 enum {
-	L2CP_MODE = 1,
-	L2CP_ADDRESS,
-	L2CP_NEW_ADDRESS
-};
-enum {
 	VSI_ROLE = 2,
 	VSI_ROOT_VID,
 	VSI_LEAF_VID
@@ -45,70 +40,6 @@ enum {
 	SIGNALING_L2TP,
 	SIGNALING_UNSAID
 };
-
-static const struct mac_addr l2pt_address = { { 0x01, 0x00, 0x0c, 0xcd, 0xcd, 0xd0 } };
-
-#define IEEE(last)                                           \
-	{                                                    \
-		{                                            \
-			0x01, 0x80, 0xc2, 0x00, 0x00, (last) \
-		}                                            \
-	}
-#define CISCO(last)                                          \
-	{                                                    \
-		{                                            \
-			0x01, 0x00, 0x0c, 0xcc, 0xcc, (last) \
-		}                                            \
-	}
-
-static const struct l2cp_address {
-	struct mac_addr address;
-	uint32_t protocols;
-	bool has_l2pt_form;
-} l2cp_addresses[] = {
-	{ IEEE(0x00), BIT(L2CP_STP), true },
-	{ IEEE(0x02), BIT(L2CP_LACP) | BIT(L2CP_MARKER) | BIT(L2CP_LINK_OAM) | BIT(L2CP_ESMC),
-	  false },
-	{ IEEE(0x03), BIT(L2CP_DOT1X), false },
-	{ IEEE(0x07), BIT(L2CP_E_LMI), false },
-	{ IEEE(0x08), BIT(L2CP_PROVIDER_STP), false },
-	{ IEEE(0x0d), BIT(L2CP_PROVIDER_MVRP), false },
-	{ IEEE(0x0e), BIT(L2CP_LLDP) | BIT(L2CP_PTP), false },
-	{ IEEE(0x20), BIT(L2CP_MRP), false },
-	{ IEEE(0x21), BIT(L2CP_MRP), false },
-	{ CISCO(0xcc),
-	  BIT(L2CP_CDP) | BIT(L2CP_VTP) | BIT(L2CP_DTP) | BIT(L2CP_PAGP) | BIT(L2CP_UDLD), true },
-	{ CISCO(0xcd), BIT(L2CP_PVST), true },
-};
-
-static void read_l2cp(struct verdict *verdict, const struct tlv *l2cp, struct vpn_network *network)
-{
-	const struct tlv *address = read_sized(verdict, l2cp, L2CP_ADDRESS, sizeof(l2pt_address));
-	const struct tlv *changed =
-		read_sized(verdict, l2cp, L2CP_NEW_ADDRESS, sizeof(l2pt_address));
-	bool l2pt = !read_number(verdict, l2cp, L2CP_MODE, 1, 1, 1);
-
-	if (l2pt && changed && memcmp(changed->value, &l2pt_address, sizeof(l2pt_address)) != 0)
-		reject_at(verdict, REJECT_OTHER, changed, "this PE's only L2PT address is %s",
-			  mac_text(&l2pt_address).text);
-	network->l2pt |= l2pt;
-	if (!address) {
-		network->tunnels_all_l2cp = true;
-		return;
-	}
-	FOR_EACH (known, l2cp_addresses, ARRAY_SIZE(l2cp_addresses)) {
-		if (memcmp(address->value, &known->address, sizeof(known->address)) != 0)
-			continue;
-		network->tunneled_l2cp |= known->protocols;
-		if (l2pt && !known->has_l2pt_form)
-			verdict_warn(verdict,
-				     "frames to %s have no L2PT form and cross as they are",
-				     mac_text(&known->address).text);
-		return;
-	}
-	verdict_warn(verdict, "%s names no control protocol that can be tunneled",
-		     tlv_place(address).text);
-}
 
 static bool same_value(const struct tlv *a, const struct tlv *b)
 {
@@ -137,7 +68,7 @@ void vpn_add_encoding(struct verdict *verdict, struct arena *arena, const struct
 		if (subtype->type == L2VPN_SOAM)
 			soam_read(verdict, arena, subtype, settings);
 		else if (subtype->type == L2VPN_L2CP)
-			read_l2cp(verdict, subtype, &settings->network);
+			l2cp_read(verdict, subtype, &settings->network.l2cp);
 	}
 }
 
@@ -309,9 +240,6 @@ bool vpn_join(struct verdict *verdict, const char *name, struct vpn_network *net
 			"multipoint VPN %s already has another %s; give all its modems the same",
 			name, other);
 	network->has_leaves |= wanted->has_leaves;
-	network->l2pt |= wanted->l2pt;
-	network->tunnels_all_l2cp |= wanted->tunnels_all_l2cp;
-	network->tunneled_l2cp |= wanted->tunneled_l2cp;
 	network->highest_mep = MAX(network->highest_mep, wanted->highest_mep);
-	return true;
+	return l2cp_join(verdict, &network->l2cp, &wanted->l2cp);
 }

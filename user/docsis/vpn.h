@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/addr.h"
-#include "docsis/reading.h"
+#include "docsis/l2cp.h"
 
 #define MAX_VPN_TARGETS 16
 #define MAX_VPN_MEPS 8 /* one for each level */
@@ -30,6 +30,16 @@ enum l2vpn_subtype {
 	L2VPN_SOAM = 24,
 	L2VPN_DSID = 26,
 	L2VPN_SUBTYPES,
+};
+
+/* The subtypes of 43.5.2. */
+enum nsi_format {
+	FORMAT_OTHER = 1,
+	FORMAT_Q,
+	FORMAT_AD,
+	FORMAT_MPLS,
+	FORMAT_L2TP,
+	FORMAT_AH,
 };
 
 enum nsi_kind {
@@ -70,9 +80,8 @@ struct vpn_network {
 	struct vpn_bgp bgp;
 	uint16_t ve_id, root_vlan, leaf_vlan;
 	bool has_leaves;
-	bool l2pt, tunnels_all_l2cp;
 	uint32_t ve_seniority; /* of the modem that gave `ve_id` */
-	uint32_t tunneled_l2cp; /* a bit for each enum l2cp_protocol */
+	struct vpn_l2cp l2cp;
 	uint8_t highest_mep; /* one more than the level of any MEP that this PE runs */
 };
 
@@ -115,6 +124,9 @@ bool vpn_join(struct verdict *verdict, const char *name, struct vpn_network *net
 /* nsi.c */
 void nsi_read(struct verdict *verdict, const struct vpn_encodings *encodings,
 	      struct vpn_settings *settings, struct modem_vpn_model *vpn);
+/* What a TLV 43.5.14, which may be NULL, asks for the outermost tag, or 0. */
+uint16_t nsi_translated_tpid(struct verdict *verdict, const struct tlv *tpids, bool pbb,
+			     enum direction direction);
 /* As in "VLAN 17" or "pseudowire 7 to 192.0.2.1". */
 struct reason nsi_words(const struct vpn_network *network);
 

@@ -106,8 +106,7 @@ static bool is_altered(const struct ping *ping, uint64_t sequence, const struct 
 static void count_reply(struct ping *ping, const struct echo *echo)
 {
 	struct inquiry_log *log = &ping->inquiry.mep->loopbacks;
-	bool is_repeated =
-		echo->sequence == ping->highest && !is_group_address(&ping->settings.target);
+	bool is_repeated = echo->sequence == ping->highest && !mac_is_group(&ping->settings.target);
 
 	if (echo->kind == ECHO_ALTERED)
 		log->altered++;

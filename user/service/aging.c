@@ -1,8 +1,9 @@
-/* Sweeps out old MACs and multicast memberships, in slices between the loop's other work. */
+/* Sweeps out old MACs, their tallies and multicast memberships, in slices between other work. */
 #include <event2/event.h>
 #include <stdlib.h>
 #include <sys/param.h>
 
+#include "dataplane/mac_tallies.h"
 #include "dataplane/macs.h"
 #include "dataplane/multicast.h"
 #include "service/upkeep.h"
@@ -12,11 +13,18 @@
 /* A leave ends one early, and it counts toward the limit until it is swept. */
 #define MEMBERSHIP_AGE_S 40U
 
+static bool (*const sweeps[])(struct dp *dp, uint64_t *cursor) = {
+	dp_macs_sweep,
+	dp_memberships_sweep,
+	dp_mac_tallies_sweep,
+};
+
 struct aging {
 	struct pe *pe;
 	struct event *slice;
 	uint64_t cursor;
-	bool sweeping, macs_swept, wanted;
+	size_t table; /* among `sweeps` */
+	bool sweeping, wanted;
 	uint32_t idle_s;
 	/* A sweep that is under way may have passed what a newcomer waits to see gone. */
 	struct waiter *for_this_sweep, *for_next_sweep;
@@ -34,15 +42,16 @@ static void run_slice(evutil_socket_t fd __attribute__((unused)),
 
 	if (!aging->sweeping) {
 		aging->sweeping = true;
-		aging->wanted = aging->macs_swept = false;
-		aging->cursor = aging->idle_s = 0;
+		aging->wanted = false;
+		aging->cursor = aging->table = aging->idle_s = 0;
 		aging->for_this_sweep = aging->for_next_sweep;
 		aging->for_next_sweep = NULL;
 	}
-	if (!aging->macs_swept) {
-		aging->macs_swept = dp_macs_sweep(aging->pe->dp, &aging->cursor);
-		aging->cursor = aging->macs_swept ? 0 : aging->cursor;
-	} else if (dp_memberships_sweep(aging->pe->dp, &aging->cursor)) {
+	if (sweeps[aging->table](aging->pe->dp, &aging->cursor)) {
+		aging->table++;
+		aging->cursor = 0;
+	}
+	if (aging->table == ARRAY_SIZE(sweeps)) {
 		aging->sweeping = false;
 		waiters_wake(&aging->for_this_sweep, NULL);
 	}
@@ -70,7 +79,8 @@ void aging_tick(struct aging *aging)
 
 		if (!service_bridges(model))
 			continue;
-		if (dp_mac_counts(pe->dp, service->slot).entries)
+		if (dp_mac_counts(pe->dp, service->slot).entries ||
+		    dp_has_mac_tallies(pe->dp, service->slot))
 			shortest_s =
 				MIN(shortest_s, MIN(model->mac.aging_s, model->mac.remote_aging_s));
 		if (dp_snooping(pe->dp, service->slot).memberships)

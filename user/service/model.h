@@ -147,12 +147,13 @@ struct member_model {
 	const char *oper_group, *monitor_oper_group; /* among the model's groups; never both */
 	const char *endpoint; /* among the service's; NULL for none */
 	uint32_t precedence;
+	bool l2pt; /* control protocols cross this member in L2PT form */
 	struct oam_model oam;
 	const struct rate_model *rates; /* DIRECTIONS of them */
 	struct class_list classes;
 	struct priority_model priority;
 	struct rule_list filters[DIRECTIONS];
-	bool l2pt; /* control protocols cross this member in L2PT form */
+	struct l2pt_rewrite_list l2pt_rewrites;
 	/* The rest matter only in a service that bridges. */
 	struct mac_list static_macs;
 	struct member_mac_model mac;
@@ -228,6 +229,16 @@ enum docsis_mode {
 };
 
 /* How modems' files become services. */
+/* What one VPN has in the place of the docsis section's own. */
+struct docsis_vpn_model {
+	const char *name;
+	uint32_t mac_limit; /* 0 for the section's */
+	uint32_t mip_level; /* or NO_MIP */
+	bool has_mip_level;
+};
+
+#define NO_MIP UINT32_MAX
+
 struct docsis_model {
 	enum docsis_mode mode;
 	const char *secret_file;
@@ -237,6 +248,8 @@ struct docsis_model {
 	struct ip_addr l2tp_source; /* for peers of its family, in place of the router ID */
 	uint32_t nsi_port_count;
 	struct bundle_port_model *nsi_ports;
+	uint32_t vpn_count;
+	struct docsis_vpn_model *vpns; /* sorted by name */
 };
 
 struct listen_model {

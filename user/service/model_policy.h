@@ -91,6 +91,20 @@ struct l2cp_model {
 	enum l2cp_action actions[L2CP_PROTOCOLS];
 };
 
+struct l2pt_rewrite_model {
+	struct mac_addr own, on_wire; /* `own` is one that l2cp_protocols_at() knows */
+};
+
+struct l2pt_rewrite_list {
+	uint32_t count;
+	struct l2pt_rewrite_model *rewrites;
+};
+
+/* A bit for each enum l2cp_protocol whose usual destination this is. */
+uint32_t l2cp_protocols_at(const struct mac_addr *address);
+/* Why control frames cannot be given this destination, as in "is ...", or NULL. */
+const char *l2pt_address_fault(const struct mac_addr *address);
+
 struct snooping_model {
 	bool igmp, mld;
 	uint32_t membership_s;

@@ -1,4 +1,5 @@
 /* Reads what the programs have counted and learned for cable modems. */
+#include "dataplane/mac_tallies.h"
 #include "dataplane/macs.h"
 #include "service/modems.h"
 #include "service/observers.h"
@@ -62,6 +63,7 @@ struct walk {
 	const struct pe *pe;
 	void (*visit)(void *arg, const struct modem_drops *drops);
 	void *arg;
+	void (*visit_mac)(void *arg, const struct modem_mac_status *mac);
 };
 
 static void walk_drops(void *arg, uint32_t slot, enum drop why, uint64_t packets)
@@ -80,7 +82,34 @@ void status_walk_modem_drops(const struct pe *pe, struct walk_cursor *cursor,
 			     void (*visit)(void *arg, const struct modem_drops *drops), void *arg)
 {
 	cursor->finished = dp_member_drops_walk(pe->dp, &cursor->position, walk_drops,
-						&(struct walk){ pe, visit, arg });
+						&(struct walk){ pe, visit, .arg = arg });
+}
+
+static void walk_tally(void *arg, const struct dp_mac_tally *tally)
+{
+	const struct walk *walk = arg;
+	const struct service_state *service = walk->pe->installed->service_at[tally->service];
+	struct modem_mac_status status = {
+		.mac = tally->mac, .packets = { tally->packets[INGRESS], tally->packets[EGRESS] }
+	};
+	const struct member_state *member;
+	struct dp_mac learned;
+
+	if (dp_find_mac(walk->pe->dp, tally->service, &tally->mac, &learned) &&
+	    (member = member_at(walk->pe, learned.member)))
+		status.modem = member_modem(member->model);
+	if (!service || (!status.modem && !mac_is_group(&tally->mac)))
+		return;
+	status.service = service->model;
+	walk->visit_mac(walk->arg, &status);
+}
+
+void status_walk_modem_macs(const struct pe *pe, struct walk_cursor *cursor,
+			    void (*visit)(void *arg, const struct modem_mac_status *mac), void *arg)
+{
+	cursor->finished =
+		dp_mac_tallies_walk(pe->dp, &cursor->position, walk_tally,
+				    &(struct walk){ pe, .arg = arg, .visit_mac = visit });
 }
 
 void pe_clear_modem(struct pe *pe, const struct modem_model *modem)

@@ -46,6 +46,15 @@ struct modem_drops {
 	uint64_t packets;
 };
 
+/* A host behind a modem of a multipoint VPN, or a group that the VPN's modems were sent frames of.
+ */
+struct modem_mac_status {
+	const struct service_model *service;
+	const struct modem_model *modem; /* NULL for a group */
+	struct mac_addr mac;
+	uint64_t packets[DIRECTIONS];
+};
+
 /* Lists them in the order in which they are tried, and returns how many there are. */
 uint32_t modem_rules(const struct modem_model *modem, enum direction direction,
 		     struct modem_rule rules[MAX_FILTER_RULES]);
@@ -65,6 +74,9 @@ void status_modem_hosts(const struct pe *pe, const struct modem_model *modem,
 /* In slices, like status_walk_member_drops(). */
 void status_walk_modem_drops(const struct pe *pe, struct walk_cursor *cursor,
 			     void (*visit)(void *arg, const struct modem_drops *drops), void *arg);
+void status_walk_modem_macs(const struct pe *pe, struct walk_cursor *cursor,
+			    void (*visit)(void *arg, const struct modem_mac_status *mac),
+			    void *arg);
 
 /* Forgets the hosts that were snooped or counted. */
 void pe_clear_modem(struct pe *pe, const struct modem_model *modem);

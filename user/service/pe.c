@@ -151,4 +151,6 @@ void pe_clear_macs(struct pe *pe, const struct service_model *service,
 void pe_clear_counters(struct pe *pe)
 {
 	dp_counters_clear(pe->dp);
+	/* The MACs' old tallies hold their room until then. */
+	aging_sweep(pe->aging, NULL, NULL);
 }

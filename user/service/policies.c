@@ -53,6 +53,23 @@ static uint32_t flag_if(bool condition, enum policy_flag flag)
 	return condition ? flag : 0;
 }
 
+static void set_l2cp(const struct service_policy *service, const struct member_model *member,
+		     struct policy *settings)
+{
+	const struct l2pt_rewrite_list *list = &member->l2pt_rewrites;
+
+	settings->flags |= flag_if(member->l2pt, POLICY_L2PT) |
+			   flag_if(list->count, POLICY_L2PT_REWRITES) |
+			   flag_if(member->l2pt || list->count || service->has_l2cp_actions,
+				   POLICY_PARSES_GROUPS);
+	for (uint32_t i = 0; i < list->count; i++)
+		settings->rewrites[i] =
+			dp_l2pt_rewrite(&list->rewrites[i].own, &list->rewrites[i].on_wire);
+	for (enum l2cp_protocol protocol = 0;
+	     service->has_l2cp_actions && protocol < L2CP_PROTOCOLS; protocol++)
+		settings->l2cp[protocol] = service->model->l2cp.actions[protocol];
+}
+
 static void set_snooping(const struct service_policy *service, const struct member_model *member,
 			 struct policy *settings)
 {
@@ -152,12 +169,8 @@ bool policy_of(const struct service_policy *service, const struct member_model *
 	settings->flags = flag_if(member->filters[INGRESS].count || settings->trust == TRUST_DSCP ||
 					  (reads_tag && !pops_tags(member)),
 				  POLICY_PARSES) |
-			  flag_if(member->l2pt || service->has_l2cp_actions, POLICY_PARSES_GROUPS) |
-			  flag_if(member->priority.mark_pcp, POLICY_WRITES_PCP) |
-			  flag_if(member->l2pt, POLICY_L2PT);
-	for (enum l2cp_protocol protocol = 0;
-	     service->has_l2cp_actions && protocol < L2CP_PROTOCOLS; protocol++)
-		settings->l2cp[protocol] = service->model->l2cp.actions[protocol];
+			  flag_if(member->priority.mark_pcp, POLICY_WRITES_PCP);
+	set_l2cp(service, member, settings);
 	if (service_bridges(service->model)) {
 		set_bridging(service->model, member, settings);
 		set_snooping(service, member, settings);

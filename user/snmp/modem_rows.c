@@ -5,13 +5,11 @@
 #include <string.h>
 #include <sys/param.h>
 
-#include "modem_terms.h"
+#include "docsis/classifier.h"
 
 enum {
 	CAPABILITY_L2VPN = 17,
 	CAPABILITY_DUT_FILTERING = 19,
-	DUT_CMIM = 2,
-	CLASSIFIER_CMIM = 13
 };
 
 static uint32_t vpn_number(const struct modem_rows *modem, const char *id_hex)
@@ -46,6 +44,8 @@ static void add_customer_hosts(const struct modem_rows *modem, json_t *vpn, uint
 	struct snapshot *snapshot = modem->snapshot;
 	json_t *host;
 
+	json_object_set_new(modem->survey->vpns, field_text(vpn, "service", ""),
+			    json_integer(index));
 	FOR_EACH_IN (host, vpn, "hosts") {
 		struct cell mac = octets_of_mac(snapshot, json_string_value(host) ?: "");
 
@@ -102,7 +102,7 @@ static void add_flow(const struct modem_rows *modem, json_t *flow)
 			[2] = UNSIGNED(field_number(flow, "user_priority")),
 			[3] = vendor_subtypes(
 				snapshot,
-				setting_by_reference(modem->root, SETTING_UPSTREAM_FLOW, reference),
+				setting_by_reference(modem->root, TLV_UPSTREAM_FLOW, reference),
 				NULL));
 }
 
@@ -110,10 +110,10 @@ static void add_classifier(const struct modem_rows *modem, json_t *classifier)
 {
 	uint32_t reference = field_number(classifier, "reference");
 	const struct tlv *setting =
-		setting_by_reference(modem->root, SETTING_DOWNSTREAM_CLASSIFIER, reference);
-	const struct tlv *mask =
-		subtype_in(setting, NULL, SUBTYPE_CMIM) ?: tlv_find(setting, CLASSIFIER_CMIM);
-	uint32_t range = number_of_tlv(subtype_in(setting, NULL, SUBTYPE_PRIORITY_RANGE), 7);
+		setting_by_reference(modem->root, TLV_DOWNSTREAM_CLASSIFIER, reference);
+	const struct tlv *mask = subtype_in(setting, NULL, L2VPN_INTERFACES) ?:
+					 tlv_find(setting, CLASSIFIER_INTERFACES);
+	uint32_t range = number_of_tlv(subtype_in(setting, NULL, L2VPN_PRIORITY_RANGE), 7);
 	uint32_t flow = flow_number(modem, "downstream", field_number(classifier, "flow"));
 	const char *vpn = field_text(classifier, "vpn", NULL);
 
@@ -145,8 +145,8 @@ static struct cell usual_dut_mask(const struct modem_rows *modem, json_t *view)
 
 static void add_modem(const struct modem_rows *modem, json_t *view)
 {
-	const struct tlv *root = modem->root, *able = tlv_find(root, SETTING_CAPABILITIES);
-	const struct tlv *dut_mask = tlv_find(tlv_find(root, SETTING_DUT_FILTERING), DUT_CMIM);
+	const struct tlv *root = modem->root, *able = tlv_find(root, TLV_CAPABILITIES);
+	const struct tlv *dut_mask = tlv_find(tlv_find(root, TLV_DUT), DUT_MASK);
 	struct snapshot *snapshot = modem->snapshot;
 	json_t *part;
 
@@ -155,7 +155,7 @@ static void add_modem(const struct modem_rows *modem, json_t *view)
 		[1] = TRUTH(number_of_tlv(tlv_find(able, CAPABILITY_L2VPN), 0)),
 		[2] = TRUTH(number_of_tlv(tlv_find(able, CAPABILITY_DUT_FILTERING), 0)),
 		[3] = dut_mask ? octets_of_tlv(snapshot, dut_mask) : usual_dut_mask(modem, view),
-		[4] = octets_of_tlv(snapshot, subtype_of_modem(root, NULL, SUBTYPE_SNOOPING)));
+		[4] = octets_of_tlv(snapshot, subtype_of_modem(root, NULL, L2VPN_SNOOPING)));
 	/* clang-format on */
 	FOR_EACH_IN (part, view, "vpns")
 		add_vpn(modem, part);
@@ -193,12 +193,32 @@ static void take_modem(struct survey *survey, json_t *view)
 		return;
 	}
 	modem.root = &file->root;
+	modem.profile.modem = arena_alloc(&file->arena, 1, sizeof(*modem.profile.modem));
+	/* Read as multipoint, a VPN is not faulted for lacking an encapsulation. */
+	profile_read(&modem.profile, file,
+		     &(struct profile_terms){ &file->arena, &file->arena, .multipoint = true });
 	add_modem(&modem, view);
 	modem_file_free(file);
+}
+
+/* No frame that is bridged has a group as its source, so a group has received none. */
+static void take_mac(struct survey *survey, json_t *view)
+{
+	struct snapshot *snapshot = survey->snapshot;
+	uint32_t vpn = field_number(survey->vpns, field_text(view, "service", ""));
+	struct cell mac = octets_of_mac(snapshot, field_text(view, "mac", ""));
+
+	if (vpn)
+		add_row(snapshot, mac.octets[0] & 1 ? TABLE_GROUP_STATS : TABLE_HOST_STATS,
+			index_with_octets(snapshot, INDEX(vpn), mac),
+			[1] = COUNTER(field_number(view, "downstream_packets")),
+			[2] = COUNTER(field_number(view, "upstream_packets")));
 }
 
 void survey_modems(struct survey *survey)
 {
 	survey_ask(survey, json_pack("{s:s, s:b}", "command", "show modems", "settings", true),
 		   take_modem);
+	if (json_object_size(survey->vpns))
+		survey_ask(survey, json_pack("{s:s}", "command", "show modem-macs"), take_mac);
 }

@@ -8,6 +8,7 @@ struct modem_rows {
 	struct survey *survey;
 	struct snapshot *snapshot;
 	const struct tlv *root; /* of its file */
+	struct profile profile;
 	const char *mac;
 	uint32_t index, ifindex;
 };

@@ -1,34 +1,8 @@
 /* docsL2vpnCmNsiTable: how a point-to-point VPN is carried on the network side. */
 #include "snmp/modem_rows.h"
 
-/* DocsNsiEncapSubtype, which has the numbers of the subtypes of 43.5.2. */
-enum encapsulation {
-	ENCAPSULATION_OTHER = 1,
-	ENCAPSULATION_Q,
-	ENCAPSULATION_AD,
-	ENCAPSULATION_MPLS,
-	ENCAPSULATION_L2TP,
-	ENCAPSULATION_AH,
-};
-
-/* Of 43.5.2.6, and of 43.5.14. */
-enum {
-	AH_TCI = 1,
-	AH_DESTINATION,
-	AH_TPID = 4,
-	AH_PCP,
-	AH_DEI,
-	AH_UCA,
-	AH_I_SID
-};
-enum {
-	TPID_UPSTREAM = 1,
-	TPID_DOWNSTREAM
-};
-
 #define MODE_NONE 1
 #define MODE_ENCAPSULATION 2 /* and 3 for transport, as the file has 0 and 1 */
-#define I_TAG_TPID 0x88e7
 
 static void note_backbone(struct survey *survey, json_t *service)
 {
@@ -50,57 +24,68 @@ static const char *backbone_mac(struct survey *survey, const char *service)
 
 /* B-SA, B-DA and the I-tag. A B-DA that is learned is zeros. */
 static struct cell backbone_header(const struct modem_rows *modem, json_t *vpn,
-				   const struct tlv *fields)
+				   const struct nsi_encap *encap)
 {
 	const char *source = backbone_mac(modem->survey, field_text(vpn, "service", ""));
-	const struct tlv *destination = tlv_find(fields, AH_DESTINATION);
-	uint32_t tci = (number_of_tlv(tlv_find(fields, AH_PCP), 0) & 7) << 29 |
-		       (number_of_tlv(tlv_find(fields, AH_DEI), 0) & 1) << 28 |
-		       (number_of_tlv(tlv_find(fields, AH_UCA), 0) & 1) << 27 |
-		       number_of_tlv(tlv_find(fields, AH_I_SID), 0);
 	uint8_t room[18];
 	struct writer header = WRITER_OF(room);
 
-	put_bytes(&header, octets_of_mac(modem->snapshot, source).octets, 6);
-	if (destination)
-		put_bytes(&header, destination->value, destination->length);
-	else
-		put_zeros(&header, 6);
-	put_u16(&header, number_of_tlv(tlv_find(fields, AH_TPID), I_TAG_TPID));
-	put_u32(&header, number_of_tlv(tlv_find(fields, AH_TCI), tci));
+	put_bytes(&header, octets_of_mac(modem->snapshot, source).octets, sizeof(struct mac_addr));
+	put_bytes(&header, &encap->peer_mac, sizeof(encap->peer_mac));
+	put_u16(&header, encap->i_tpid);
+	put_u32(&header, encap->isid);
 	return octets_of(modem->snapshot, (struct wire){ room, header.used });
 }
 
-static const struct tlv *find_encapsulation(const struct tlv *root, const struct cell *id)
+static struct cell tags(struct snapshot *snapshot, const struct nsi_encap *encap)
 {
-	const struct tlv *choice = subtype_of_modem(root, id, SUBTYPE_ENCAPSULATION), *found = NULL;
+	uint8_t room[4];
+	struct writer value = WRITER_OF(room);
 
-	for (int type = ENCAPSULATION_AH; !found && type >= ENCAPSULATION_OTHER; type--)
-		found = tlv_find(choice, type);
-	return found;
+	if (encap->kind == NSI_VLAN)
+		put_u16(&value, encap->vlan);
+	if (encap->inner_vlan)
+		put_u16(&value, encap->inner_vlan);
+	return octets_of(snapshot, (struct wire){ room, value.used });
+}
+
+/* DocsNsiEncapSubtype. A VPN without an encapsulation is there by its BGP attributes. */
+static enum nsi_format format_of(const struct nsi_encap *encap)
+{
+	if (encap->kind == NSI_VLAN)
+		return encap->inner_vlan ? FORMAT_AD : FORMAT_Q;
+	return encap->kind == NSI_PBB  ? FORMAT_AH :
+	       encap->kind == NSI_L2TP ? FORMAT_L2TP :
+					 FORMAT_MPLS;
+}
+
+/* The file as registration reads it, since several subtypes have a say in the encapsulation. */
+static struct nsi_encap encap_of(const struct modem_rows *modem, const struct cell *id)
+{
+	int index = profile_find_vpn(modem->profile.modem,
+				     &(struct tlv){ .value = id->octets, .length = id->number });
+
+	return index < 0 ? (struct nsi_encap){} : modem->profile.vpns[index].network.encap;
 }
 
 void add_nsi_row(const struct modem_rows *modem, json_t *vpn, const struct cell *id,
 		 uint32_t vpn_index)
 {
-	const struct tlv *root = modem->root, *encapsulation = find_encapsulation(root, id);
-	const struct tlv *tpids = subtype_of_modem(root, id, SUBTYPE_TPID_TRANSLATION);
-	const struct tlv *mode = subtype_of_modem(root, id, SUBTYPE_MODE);
-	/* Without one, the VPN is there by its BGP attributes. */
-	enum encapsulation type = encapsulation ? encapsulation->type : ENCAPSULATION_MPLS;
-	bool tagged = type == ENCAPSULATION_Q || type == ENCAPSULATION_AD;
+	const struct tlv *root = modem->root, *mode = subtype_of_modem(root, id, L2VPN_MODE);
+	const struct tlv *tpids = subtype_of_modem(root, id, L2VPN_TPIDS);
 	struct snapshot *snapshot = modem->snapshot;
+	struct nsi_encap encap = encap_of(modem, id);
+	bool pbb = encap.kind == NSI_PBB;
 
 	/* clang-format off */
 	add_row(snapshot, TABLE_CM_NSI, INDEX(vpn_index, modem->index),
-		[1] = INTEGER(type),
-		[2] = type == ENCAPSULATION_AH ? backbone_header(modem, vpn, encapsulation) :
-			octets_of_tlv(snapshot, tagged ? encapsulation : NULL),
-		[3] = octets_of_tlv(snapshot, subtype_of_modem(root, id, SUBTYPE_AGI)),
-		[4] = octets_of_tlv(snapshot, subtype_of_modem(root, id, SUBTYPE_SAII)),
-		[5] = octets_of_tlv(snapshot, subtype_of_modem(root, id, SUBTYPE_TAII)),
+		[1] = INTEGER(format_of(&encap)),
+		[2] = pbb ? backbone_header(modem, vpn, &encap) : tags(snapshot, &encap),
+		[3] = octets_of_tlv(snapshot, subtype_of_modem(root, id, L2VPN_AGI)),
+		[4] = octets_of_tlv(snapshot, subtype_of_modem(root, id, L2VPN_SAII)),
+		[5] = octets_of_tlv(snapshot, subtype_of_modem(root, id, L2VPN_TAII)),
 		[6] = INTEGER(mode ? MODE_ENCAPSULATION + tlv_number(mode) : MODE_NONE),
-		[7] = INTEGER(number_of_tlv(tlv_find(tpids, TPID_DOWNSTREAM), 0)),
-		[8] = INTEGER(number_of_tlv(tlv_find(tpids, TPID_UPSTREAM), 0)));
+		[7] = INTEGER(nsi_translated_tpid(&(struct verdict){}, tpids, pbb, EGRESS)),
+		[8] = INTEGER(nsi_translated_tpid(&(struct verdict){}, tpids, pbb, INGRESS)));
 	/* clang-format on */
 }

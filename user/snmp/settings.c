@@ -2,10 +2,11 @@
 
 #include <string.h>
 
-#define REFERENCE 1
-#define L2VPN_ENCODING 5
+#include "docsis/names.h"
 
-const struct tlv *setting_by_reference(const struct tlv *root, enum setting_type type,
+#define REFERENCE 1
+
+const struct tlv *setting_by_reference(const struct tlv *root, enum top_level_type type,
 				       uint32_t reference)
 {
 	FOR_EACH_TLV (setting, root)
@@ -15,45 +16,40 @@ const struct tlv *setting_by_reference(const struct tlv *root, enum setting_type
 	return NULL;
 }
 
-static bool is_for(const struct tlv *encoding, const struct cell *vpn)
+static bool names(const struct tlv *encoding, const struct cell *vpn)
 {
-	const struct tlv *id = tlv_find(encoding, SUBTYPE_VPN_ID);
+	const struct tlv *id = tlv_find(encoding, L2VPN_ID);
 
-	return encoding->type == L2VPN_ENCODING &&
-	       (!vpn ||
-		(id && id->length == vpn->number && !memcmp(id->value, vpn->octets, id->length)));
+	return id && id->length == vpn->number && !memcmp(id->value, vpn->octets, id->length);
 }
 
 /* The encoding that follows `last`, or the first for NULL. */
-static const struct tlv *next_encoding(const struct tlv *holder, const struct cell *vpn,
-				       const struct tlv *last)
+static const struct tlv *next_for(const struct tlv *holder, const struct cell *vpn,
+				  const struct tlv *last)
 {
-	const struct tlv *extension = last ? last->parent : holder ? holder->first : NULL;
-
-	for (; extension; extension = extension->next, last = NULL)
-		for (const struct tlv *at = last ? last->next : extension->first;
-		     at && tlv_is_extension(extension); at = at->next)
-			if (is_for(at, vpn))
-				return at;
-	return NULL;
+	do
+		last = holder ? next_encoding(holder, last) : NULL;
+	while (last && vpn && !names(last, vpn));
+	return last;
 }
 
-const struct tlv *subtype_in(const struct tlv *holder, const struct cell *vpn, enum subtype type)
+const struct tlv *subtype_in(const struct tlv *holder, const struct cell *vpn,
+			     enum l2vpn_subtype type)
 {
 	const struct tlv *encoding = NULL, *found = NULL;
 
-	while (!found && (encoding = next_encoding(holder, vpn, encoding)))
+	while (!found && (encoding = next_for(holder, vpn, encoding)))
 		found = tlv_find(encoding, type);
 	return found;
 }
 
 const struct tlv *subtype_of_modem(const struct tlv *root, const struct cell *vpn,
-				   enum subtype type)
+				   enum l2vpn_subtype type)
 {
 	const struct tlv *found = subtype_in(root, vpn, type);
 
 	FOR_EACH_TLV (setting, root)
-		if (!found && setting->type == SETTING_UPSTREAM_FLOW)
+		if (!found && setting->type == TLV_UPSTREAM_FLOW)
 			found = subtype_in(setting, vpn, type);
 	return found;
 }
@@ -61,13 +57,13 @@ const struct tlv *subtype_of_modem(const struct tlv *root, const struct cell *vp
 struct cell vendor_subtypes(struct snapshot *snapshot, const struct tlv *holder,
 			    const struct cell *vpn)
 {
-	uint8_t room[1024]; /* what surely fits into an answer */
+	uint8_t room[MAX_CELL_OCTETS];
 	struct writer joined = WRITER_OF(room);
 	const struct tlv *encoding = NULL;
 
-	while ((encoding = next_encoding(holder, vpn, encoding)))
+	while ((encoding = next_for(holder, vpn, encoding)))
 		FOR_EACH_TLV (subtype, encoding)
-			if (subtype->type == SUBTYPE_VENDOR)
+			if (subtype->type == TLV_VENDOR_SPECIFIC)
 				put_bytes(&joined, subtype->value - 2, subtype->length + 2);
 	return octets_of(snapshot, (struct wire){ room, joined.used });
 }

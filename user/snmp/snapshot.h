@@ -10,6 +10,7 @@
 #include "snmp/tables.h"
 
 #define MAX_ARCS 128 /* RFC 2578 3.5 */
+#define MAX_CELL_OCTETS 1024 /* what surely fits into an answer */
 
 enum cell_type {
 	CELL_NONE,

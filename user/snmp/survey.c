@@ -46,10 +46,12 @@ struct snapshot *survey_subject(const char *socket_path, enum subject subject, s
 {
 	struct survey survey = { .socket_path = socket_path,
 				 .snapshot = snapshot_new(),
-				 .notes = json_object() };
+				 .notes = json_object(),
+				 .vpns = json_object() };
 
 	(subject == SUBJECT_MODEMS ? survey_modems : survey_meps)(&survey);
 	json_decref(survey.notes);
+	json_decref(survey.vpns);
 	if (survey.err) {
 		snapshot_free(survey.snapshot);
 		survey.snapshot = snapshot_new();

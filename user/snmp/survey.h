@@ -8,6 +8,7 @@ struct survey {
 	const char *socket_path;
 	struct snapshot *snapshot;
 	json_t *notes; /* what a subject keeps from one item to the next */
+	json_t *vpns; /* the indexes of the multipoint VPNs, by service */
 	int err; /* of the first request that failed */
 	struct reason why;
 };
