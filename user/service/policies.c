@@ -8,8 +8,8 @@ struct service_policy service_policy_of(const struct service_model *service)
 {
 	struct service_policy shared = { .model = service };
 
-	FOR_EACH (action, service->l2cp.actions, L2CP_PROTOCOLS)
-		shared.has_l2cp_actions |= *action != L2CP_BY_ADDRESS;
+	for (enum l2cp_protocol protocol = 0; protocol < L2CP_PROTOCOLS; protocol++)
+		shared.has_l2cp_actions |= service->l2cp.actions[protocol] != L2CP_BY_ADDRESS;
 	FOR_EACH (member, service->members, service->member_count) {
 		shared.has_static_router |= member->multicast_router;
 		shared.has_pinning |= member->mac.pinning;
