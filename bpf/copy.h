@@ -113,6 +113,17 @@ static __always_inline enum drop transmit(struct __sk_buff *skb, const struct ex
 	return DROP_NONE;
 }
 
+static __always_inline enum drop name_segment(struct __sk_buff *skb, const struct copies *copies,
+					      const struct exit *exit)
+{
+	__u32 word;
+
+	if (!has_duty(exit->out, DUTY_FLOODS) || !capsule_length(exit->out) || !exit->path)
+		return DROP_NONE;
+	word = flood_label(copies->wrapper.from, exit->to, 0);
+	return word ? add_argument(skb, exit->path->length, word) : DROP_NONE;
+}
+
 /* Returns enum drop. */
 STAGE int send_copy(struct __sk_buff *skb, struct copies *copies, __u32 to)
 {
@@ -147,5 +158,8 @@ STAGE int send_copy(struct __sk_buff *skb, struct copies *copies, __u32 to)
 		mark_tc(skb, to, copies->copy.marks, exit.type_at);
 	if (unlikely(exit.out->ambiguous) && !belongs_to_tc(skb, exit.port, to))
 		return DROP_FOREIGN_TAGS;
-	return seal_exit(skb, false, &exit, copies->copy.marks) ?: transmit(skb, &exit);
+	if ((why = seal_exit(skb, false, &exit, copies->copy.marks)) ||
+	    (why = name_segment(skb, copies, &exit)))
+		return why;
+	return transmit(skb, &exit);
 }

@@ -1,6 +1,8 @@
 /* What EVPN adds to deciding and flooding: aliasing, and the filters of multihoming and E-Tree. */
 #pragma once
 
+#include <linux/ipv6.h>
+
 #include "common.h"
 #include "label.h"
 
@@ -46,10 +48,10 @@ STAGE __u32 choose_mate(__u32 group, __u32 flow)
 	return 0;
 }
 
-/* RFC 7432 sections 8.3.1 and 8.5, and RFC 8365 section 8.3.1. Returns enum drop. */
+/* RFC 7432 sections 8.3.1 and 8.5, RFC 8365 section 8.3.1, and RFC 8986 4.12. Returns enum drop. */
 STAGE int segment_takes_flood(__u32 from, __u32 to, __u64 popped)
 {
-	const struct fabric *segment = fabric_at(to);
+	const struct fabric *segment = fabric_at(to), *receiver = fabric_at(from);
 	const struct member *in = member_at(from);
 	__u32 flags = segment ? READ_ONCE(segment->flags) : 0;
 
@@ -58,6 +60,9 @@ STAGE int segment_takes_flood(__u32 from, __u32 to, __u64 popped)
 	if (POPPED_IS_LABEL(popped) &&
 	    popped >> POPPED_LABEL_SHIFT ==
 		    (in->wiring.duties ? segment->label : LABEL_OF_CIRCUIT(to)))
+		return DROP_SPLIT_HORIZON;
+	if (in->wiring.duties && !in->wiring.header_length && receiver && receiver->label &&
+	    receiver->label == segment->label)
 		return DROP_SPLIT_HORIZON;
 	if (flags & SEGMENT_LOCAL_BIAS) {
 		if (!in->wiring.duties)
@@ -84,6 +89,22 @@ STAGE __u32 flood_label(__u32 from, __u32 to, __u32 marks)
 		if (segment->mates[i] == to)
 			return segment->mate_labels[i];
 	return 0;
+}
+
+/* RFC 9819 section 3.3, for a sealed flood whose IPv6 header is at `at`. Returns enum drop. */
+STAGE int add_argument(struct __sk_buff *skb, __u32 at, __u32 word)
+{
+	struct ipv6hdr *ip = DATA(skb) + (at & 0x3f);
+	__u8 *bytes = ip->daddr.in6_u.u6_addr8 + (ARGUMENT_AT(word) & 0xf);
+
+	if (word == ARGUMENT_UNUSABLE)
+		return DROP_SPLIT_HORIZON;
+	if ((void *)(bytes + ARGUMENT_BYTES) > DATA_END(skb))
+		return DROP_NO_BUFFER;
+	bytes[0] |= word >> 16;
+	bytes[1] |= word >> 8;
+	bytes[2] |= word;
+	return DROP_NONE;
 }
 
 STAGE __u32 leaf_mark(__u32 from, __u64 popped)

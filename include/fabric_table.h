@@ -29,12 +29,22 @@ enum segment_flag {
 struct fabric {
 	/* A group's choices; or for a member on a segment, those that flood to its other PEs. */
 	__u32 mates[MAX_MATES];
-	__u32 mate_labels[MAX_MATES]; /* their ESI labels */
-	__u32 label; /* our ESI label; with a duty, the leaf label that it sends or takes */
+	__u32 mate_labels[MAX_MATES]; /* their ESI labels; over SRv6, as ARGUMENT_WORD() */
+	/*
+	 * Our ESI label, or SID argument. With a duty, the leaf label that it sends or takes, or
+	 * the argument in the SID that it receives by.
+	 */
+	__u32 label;
 	__u16 count;
 	__u16 flags;
 	__u64 backbone_mac; /* of a segment in PBB-EVPN, if it has its own */
 };
+
+/* Arg.FE2: bits to set in three bytes of a flood's SID, which begin at byte `at`. */
+#define ARGUMENT_BYTES 3
+#define ARGUMENT_WORD(at, bits) ((__u32)(at) << 8 * ARGUMENT_BYTES | (bits))
+#define ARGUMENT_AT(word) ((word) >> 8 * ARGUMENT_BYTES)
+#define ARGUMENT_UNUSABLE 0xffffffffU /* that PE could not filter, and so is not flooded to */
 
 /*
  * PBB-EVPN's index. For a flooder and an I-SID, or 0 for all other floods, it has the label to send

@@ -65,11 +65,13 @@ def net(module_lab):
         "rest": eline(both=bundle(["a", "b"], 40),
                       pw=pseudowire("10.9.9.9", 100, 100, sequencing=True)),
         "fabric": elan(a=circuit("a", 60, mips=[{"level": 3}]), evpn={"evi": 60}),
+        "site": elan(bond=circuit("lag", 61, ethernet_segment="site"), evpn={"evi": 61}),
         "backbone": elan(backbone={"mac": mac(7)}, mtu=1526) | {"circuits": {
             "uplink": circuit("lag", 70)}},
         "inside": elan(a=circuit("a", 70)) | {
             "pbb": {"far": {"backbone": "backbone", "i-sid": 70}}}},
         ports={"lag": {"role": "core", "unmatched": "drop"}}, router_id=pe.loopback,
+        ethernet_segments={"site": {"esi-from-lacp": "lag"}},
         bgp={"as": 65000}, docsis={"nsi-ports": {"lag": {}}, "modems": {
             "00:10:95:00:00:02": {"port": "b", "vlan": 80, "config": "bonded.txt"}}})
     pe.wait_up("metered", "tv", "backup", "lag")
@@ -190,3 +192,25 @@ def test_trace_and_capture_load_with_every_feature(net):
                        "--write", file)
     wait_for(captured, "a captured frame", COMMAND_TIMEOUT_S, longest_pause=1)
     pe.kill()  # a clean stop would wait for one more load
+
+
+def test_a_segment_takes_its_esi_from_the_lacp_partner(net):
+    def esi_of_switch():
+        bond = net.switch.link("lag")
+        settings = bond["linkinfo"]["info_data"]
+        system = settings["ad_actor_system"] if changed else bond["address"]
+        return f"01:{system}:{settings['ad_info']['actor_key'].to_bytes(2, 'big').hex(':')}:00"
+
+    def shown():
+        (row,) = net.pe.query("evpn segments")
+        return row["esi"], row["state"]
+
+    for changed in False, True:
+        wait_for(lambda: shown() == (esi_of_switch(), "up"), shown, COMMAND_TIMEOUT_S)
+        net.switch.ip(f"link set lag type bond ad_actor_system {mac(0xce)}")
+    net.pe.wait_up("site")
+    last = esi_of_switch()
+    net.switch.ip("link set lag1 down", "link set lag2 down")
+    wait_for(lambda: shown() == (last, "down"), shown, COMMAND_TIMEOUT_S)
+    net.switch.ip("link set lag1 up", "link set lag2 up")
+    wait_for(lambda: shown() == (last, "up"), shown, COMMAND_TIMEOUT_S)

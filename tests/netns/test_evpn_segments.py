@@ -9,14 +9,14 @@ from netlab.segments import Sites, esi, segment, show_segment, top, wait_forward
 
 # Each VLAN is its service's EVI too, so by modulo pe1 forwards for the even ones.
 VLANS = {"mpls": 10, "vxlan": 21, "one-mpls": 30, "one-vxlan": 31, "one-srv6": 32,
-         "srv6": 23, "leaves": 40, "roots": 42}
-ALL_ACTIVE = {"mpls": 0, "vxlan": 1, "srv6": 1, "leaves": 0, "roots": 0}
+         "srv6": 23, "arg-srv6": 24, "leaves": 40, "roots": 42}
+ALL_ACTIVE = {"mpls": 0, "vxlan": 1, "srv6": 1, "arg-srv6": 0, "leaves": 0, "roots": 0}
 SINGLE_ACTIVE = {"one-mpls": "one", "one-vxlan": "one", "one-srv6": "six"}
 ROLES = {"leaves": "leaf", "roots": "root"}
 
 
 def segment_of(service):
-    return "all-six" if service == "srv6" else SINGLE_ACTIVE.get(service, "all")
+    return (SINGLE_ACTIVE | {"srv6": "all-six", "arg-srv6": "argued"}).get(service, "all")
 
 
 def services(pe):
@@ -27,7 +27,7 @@ def services(pe):
             evpn |= {"encap": "vxlan", "vni": vlan}
         if name.endswith("srv6"):
             evpn |= {"encap": "srv6", "source": locator(pe), "sid": locator(pe, vlan),
-                     "flood-sid": locator(pe, 0x100 + vlan)}
+                     "flood-sid": locator(pe, 0x100 + vlan) + ":0"}
         members = {"ac": circuit("ac", vlan)}
         if pe.name != "pe3":
             members["site"] = circuit("es", vlan, ethernet_segment=segment_of(name))
@@ -43,7 +43,7 @@ def segments(pe, **changes):
     single = {"mode": "single-active", "election": "preference",
               "preference": 200 if pe.name == "pe2" else 100}
     return {"all": segment(1, **changes), "one": segment(2, **single), "six": segment(3, **single),
-            "all-six": segment(4)}
+            "all-six": segment(4), "argued": segment(5, sid_argument=int(pe.name[-1]))}
 
 
 class Net(Sites):
@@ -196,7 +196,7 @@ def test_a_restart_keeps_the_roles(net):
     def outcomes():
         return [net.flows("mpls", station)[1],
                 *(net.spread(service, sender, frame(BROADCAST, new_station()))
-                  for service in ("mpls", "vxlan", "one-mpls")
+                  for service in ("mpls", "vxlan", "arg-srv6", "one-mpls")
                   for sender in (net.hosts[2], net.legs[1]))]
 
     before, logged = outcomes(), len(net.pes[0].log())

@@ -98,3 +98,67 @@ Test(config_segments, in_pbb_evpn)
 	accepted(IN_PBB(ESI ", mode: single-active", EVPN, "type: e-lan"));
 	expect_refusals(rows, ARRAY_SIZE(rows));
 }
+
+#define OTHER "esi: '00:11:22:33:44:55:66:77:88:00'"
+#define SRV6(evi, sid, floods)                                       \
+	"type: e-lan, evpn: {evi: " evi                              \
+	", encap: srv6, source: '2001:db8::1', sid: '2001:db8::" sid \
+	"', flood-sid: '2001:db8::" floods "'}"
+#define ARGUED SEGMENT(ESI ", sid-argument: 5}, f: {" OTHER)
+#define OVER_SRV6(floods, more) \
+	"services: {s: {" SRV6("1", "2", floods) ", circuits: {" ON("a") more "}}"
+
+Test(config_segments, sid_arguments)
+{
+	static const struct refusal rows[] = {
+		{ SEGMENT(ESI ", sid-argument: 0"), "1 to 65535" },
+		{ SEGMENT(ESI ", sid-argument: 1}, f: {" OTHER ", sid-argument: 1"),
+		  "the same sid-argument" },
+		{ ARGUED OVER_SRV6("f:1", "") "}", "ends in :0" },
+		{ ARGUED OVER_SRV6("f:0", ", b: {port: b, ethernet-segment: f}") "}",
+		  "segment f has none" },
+		{ ARGUED OVER_SRV6("f:0", "") ", t: {" SRV6("2", "f:5", "3") "}}",
+		  "SID 2001:db8::f:5" },
+	};
+
+	accepted(ARGUED OVER_SRV6("f:0", "") "}");
+	expect_refusals(rows, ARRAY_SIZE(rows));
+}
+
+Test(config_segments, elections)
+{
+	static const struct refusal rows[] = {
+		{ SEGMENT(ESI ", primary-evis: [1]"), "add election: manual" },
+		{ SEGMENT(ESI ", election: manual, reversed-evis: [1]"),
+		  "add election: preference" },
+		{ SEGMENT(ESI ", election: manual, primary-evis: [0-5]"), "out of range" },
+		{ SEGMENT(ESI ", election: manual, primary-evis: [6-5]"), "runs backward" },
+		{ SEGMENT(ESI ", election: preference, reversed-evis: [1], revertive: false"),
+		  "two forwarders" },
+	};
+	const struct segment_model *segment =
+		accepted(SEGMENT(ESI ", election: lowest-preference, reversed-evis: [7, 10-19]"))
+			->segments;
+
+	cr_expect(segment->advertise_election && segment->reversed_evis.count == 2);
+	cr_expect_eq(segment->reversed_evis.ranges[1].last, 19);
+	expect_refusals(rows, ARRAY_SIZE(rows));
+}
+
+#define BY_LACP(bond)                   \
+	SEGMENT("esi-from-lacp: " bond) \
+	"services: {s: {type: e-lan, evpn: {evi: 1}, circuits: {" ON("a") "}}}"
+
+Test(config_segments, esis_from_lacp)
+{
+	static const struct refusal rows[] = {
+		{ SEGMENT("mode: all-active"), "esi" },
+		{ SEGMENT(ESI ", esi-from-lacp: a"), "remove one of them" },
+		{ SEGMENT("esi-from-lacp: a}, f: {esi-from-lacp: a"), "the same esi-from-lacp" },
+		{ BY_LACP("b"), "must be the circuit's port" },
+	};
+
+	accepted(BY_LACP("a"));
+	accepted(SEGMENT("esi-from-lacp: a}, f: {esi-from-lacp: b"));
+	expect_refusals(rows, ARRAY_SIZE(rows));
+}

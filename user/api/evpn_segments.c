@@ -25,13 +25,15 @@ static json_t *view_site(const struct evpn_site *site)
 static json_t *view_candidate(const struct evpn_candidate *candidate)
 {
 	return json_pack("{ss so}", "address", ip_text(&candidate->address).text, "preference",
-			 candidate->says.algorithm == EVPN_BY_PREFERENCE ?
+			 candidate->says.algorithm == EVPN_BY_HIGHEST_PREFERENCE ||
+					 candidate->says.algorithm == EVPN_BY_LOWEST_PREFERENCE ?
 				 json_integer(candidate->says.preference) :
 				 json_null());
 }
 
 static json_t *view_segment(const struct evpn_segment *segment)
 {
+	static const char *const elections[] = { ELECTION_NAMES };
 	json_t *pes = json_array(), *services = json_array();
 	struct reason why;
 
@@ -41,13 +43,13 @@ static json_t *view_segment(const struct evpn_segment *segment)
 		json_array_append_new(services, view_site(site));
 	evpn_segment_why_down(segment, &why);
 	return json_pack(
-		"{ss ss ss ss so ss sb sb so ss? so so}", "name", segment->config->name, "esi",
-		esi_text(&segment->esi).text, "mode",
+		"{ss ss? ss ss so ss sb sb so so ss? so so}", "name", segment->config->name, "esi",
+		evpn_esi_is_stand_in(&segment->esi) ? NULL : esi_text(&segment->esi).text, "mode",
 		segment->single_active ? "single-active" : "all-active", "state",
 		segment->up ? "up" : "down", "reason", view_reason(&why), "election",
-		segment->ballot.algorithm == EVPN_BY_PREFERENCE ? "preference" : "modulo",
-		"election_disputed", segment->ballot.disputed, "by_circuit",
-		segment->ballot.by_circuit, "label", view_nonzero(segment->label), "backbone_mac",
+		elections[segment->ballot.election], "election_disputed", segment->ballot.disputed,
+		"by_circuit", segment->ballot.by_circuit, "label", view_nonzero(segment->label),
+		"sid_argument", view_nonzero(segment->config->sid_argument), "backbone_mac",
 		segment->config->has_backbone_mac ? mac_text(&segment->config->backbone_mac).text :
 						    NULL,
 		"pes", pes, "services", services);
@@ -90,12 +92,7 @@ static void examine_site(const struct evpn_site *site, struct reason *why)
 			   "in %s it is a leaf on one PE and a root on another; give its "
 			   "circuits one role",
 			   site->instance->name);
-	FOR_EACH_DISCOVERY(route, site)
-	if (route->has_argument && !site->segment->single_active)
-		reason_set(why,
-			   "%s filters floods by a SID's argument, and this PE by local bias; "
-			   "change that there, or use mode: single-active",
-			   ip_text(&route->next_hop).text);
+	evpn_filter_why_unfit(site, why);
 }
 
 static void examine(struct findings *findings, const struct evpn_segment *segment)
@@ -105,7 +102,13 @@ static void examine(struct findings *findings, const struct evpn_segment *segmen
 	evpn_segment_why_down(segment, &why);
 	if (segment->up && segment->ballot.disputed)
 		reason_set(&why, "its PEs ask for different elections, and so use modulo; give all "
-				 "the same election and advertise-election");
+				 "the same election, advertise-election and by-circuit");
+	else if (segment->up && segment->ballot.election != segment->config->election &&
+		 !segment->booting)
+		reason_set(
+			&why,
+			"a manual election is for two PEs, so these %zu use modulo; use election: preference",
+			segment->candidates.count);
 	else if (segment->up && !segment->booting && segment->candidates.count == 1)
 		reason_set(&why, "no other PE announces it; check their links and their esi");
 	else if (segment->up && segment->candidates.count > MAX_MATES)

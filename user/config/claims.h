@@ -37,6 +37,7 @@ void claim_tunnel(struct claims *claims, struct claimant who, const struct pseud
 void claim_fec(struct claims *claims, struct claimant who, const struct pseudowire_model *pw);
 void claim_isid(struct claims *claims, struct claimant who, const struct pbb_model *pbb);
 void claim_encap(struct claims *claims, struct claimant who, const struct pseudowire_model *pw);
+void claim_sid(struct claims *claims, struct claimant who, struct ip_addr sid);
 void claim_evpn(struct claims *claims, struct claimant who, const struct evpn_model *evpn);
 void claim_bundle(struct claims *claims, const struct circuit_model *circuit);
 void claim_vpn(struct claims *claims, struct claimant who, const struct vpls_model *vpls);

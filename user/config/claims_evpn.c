@@ -39,6 +39,11 @@ void claims_describe_arrivals(struct clash *clash, const struct claim *claim,
 	clash->remedy = "EVPN takes it from every sender, so give it no other use";
 }
 
+void claim_sid(struct claims *claims, struct claimant who, struct ip_addr sid)
+{
+	claim_arrivals(claims, who, &(struct encap){ .kind = ENCAP_SRV6, .in.sid = sid }, true);
+}
+
 void claim_evpn(struct claims *claims, struct claimant who, const struct evpn_model *evpn)
 {
 	struct encap encap = { .kind = evpn->encap,

@@ -183,8 +183,8 @@ static const struct key mep_keys[] = {
 		 [SIGNAL_STOP_CCMS] = "stop-ccms"),
 	  FIELD(mep_model, fault_signal), .fallback = "none",
 	  .otherwise = "`none`, or `interface-status` on a pseudowire",
-	  .help = "Down MEPs of an E-Line only. How it tells that the line's other side has "
-		  "failed." },
+	  .help = "Down MEPs only. How it tells that an E-Line's other side has failed, or that its "
+		  "circuit stands by on an Ethernet segment." },
 	{ "ais", BOOLEAN, FIELD(mep_model, ais), .fallback = "false",
 	  .help = "Send AIS at `client-level` during a fault." },
 	{ "locked", BOOLEAN, FIELD(mep_model, locked), .fallback = "false",

@@ -38,10 +38,12 @@ static void settle_remotes(struct decoder *decoder, const struct section *sectio
 /* Why the MEP cannot signal in this way, with the remedy, or NULL. */
 static const char *signal_obstacle(const struct section *section, enum fault_signal signal)
 {
+	const struct member_model *member = section->outer->value;
 	const struct mep_model *mep = section->value;
 
-	if (rules_is_bridge(rules_service_of(section)))
-		return "is for an e-line, which has one other side to follow; remove it";
+	if (rules_is_bridge(rules_service_of(section)) &&
+	    !(member->kind == MEMBER_CIRCUIT && member->circuit.segment))
+		return "is for an e-line, or for a circuit on an ethernet-segment; remove it";
 	if (mep->facing == FACING_UP)
 		return "is for a down MEP, as an up MEP reports its own member; remove it";
 	if (!mep->ccm && section_good(section, &mep->ccm))

@@ -5,12 +5,61 @@
 #include "config/rules.h"
 
 #define MAX_ETHERNET_SEGMENTS 4096
+#define MAX_LACP_SEGMENTS 256
+
+static void check_preferences(struct decoder *decoder, const struct section *section)
+{
+	const struct segment_model *segment = section->value;
+
+	if (!segment->advertise_election && section_good(section, &segment->advertise_election))
+		decode_error(decoder, place_of(section, &segment->advertise_election),
+			     "the other PEs must hear this one's preference; remove "
+			     "advertise-election, or use election: modulo");
+	if (!segment->revertive && section_has(section, &segment->revertive) &&
+	    segment->reversed_evis.count)
+		decode_error(decoder, place_of(section, &segment->revertive),
+			     "with reversed-evis there are two forwarders, and a PE can yield to "
+			     "only one; remove revertive, or reversed-evis");
+}
+
+static void refuse_preferences(struct decoder *decoder, const struct section *section)
+{
+	const struct segment_model *segment = section->value;
+	const void *const fields[] = { &segment->preference, &segment->reversed_evis };
+
+	FOR_EACH (field, fields, ARRAY_SIZE(fields))
+		if (section_has(section, *field))
+			decode_error(decoder, place_of(section, *field),
+				     "%s has no effect; add election: preference, or remove it",
+				     name_of(section, *field));
+	if (!segment->revertive && section_has(section, &segment->revertive))
+		decode_error(decoder, place_of(section, &segment->revertive),
+			     "an election without preferences always reverts; add election: "
+			     "preference, or remove revertive");
+}
+
+static void check_election(struct decoder *decoder, const struct section *section)
+{
+	struct segment_model *segment = section->value;
+
+	if (section_lacks(section, &segment->advertise_election))
+		segment->advertise_election = election_has_preferences(segment->election);
+	if (election_has_preferences(segment->election))
+		check_preferences(decoder, section);
+	else
+		refuse_preferences(decoder, section);
+	if (segment->election != ELECTION_MANUAL && section_has(section, &segment->primary_evis))
+		decode_error(decoder, place_of(section, &segment->primary_evis),
+			     "primary-evis has no effect; add election: manual, or remove it");
+}
 
 void rules_segment(struct decoder *decoder, const struct section *section)
 {
-	struct segment_model *segment = section->value;
-	bool by_preference = segment->election == ELECTION_PREFERENCE;
+	const struct segment_model *segment = section->value;
 
+	if (segment->bond && section_has(section, &segment->esi))
+		decode_error(decoder, place_of(section, &segment->bond),
+			     "esi-from-lacp takes the place of esi; remove one of them");
 	if (segment->standby != SEGMENT_STANDBY_SILENT && segment->mode == SEGMENT_ALL_ACTIVE &&
 	    section_good(section, &segment->mode))
 		decode_error(decoder, place_of(section, &segment->standby),
@@ -21,22 +70,8 @@ void rules_segment(struct decoder *decoder, const struct section *section)
 			decoder, place_of(section, &segment->down_after),
 			"a port that is held down hides which circuits work; remove down-after, "
 			"or standby");
-	if (!section_good(section, &segment->election))
-		return;
-	if (section_lacks(section, &segment->advertise_election))
-		segment->advertise_election = by_preference;
-	if (!by_preference && section_has(section, &segment->preference))
-		decode_error(decoder, place_of(section, &segment->preference),
-			     "preference has no effect; add election: preference, or remove it");
-	if (!by_preference && !segment->revertive && section_has(section, &segment->revertive))
-		decode_error(decoder, place_of(section, &segment->revertive),
-			     "an election by modulo always reverts; add election: preference, or "
-			     "remove revertive");
-	if (by_preference && !segment->advertise_election &&
-	    section_good(section, &segment->advertise_election))
-		decode_error(decoder, place_of(section, &segment->advertise_election),
-			     "the other PEs must hear this one's preference; remove "
-			     "advertise-election, or use election: modulo");
+	if (section_good(section, &segment->election))
+		check_election(decoder, section);
 }
 
 /* These two give NULL if the circuit may be on the segment. */
@@ -70,6 +105,10 @@ static const char *fault_of(const struct section *section, const struct segment_
 	if (segment->standby == SEGMENT_STANDBY_PORT_DOWN && member->circuit.port_count)
 		return "has standby: port-down, which is for a circuit with one port; use port, "
 		       "or remove standby";
+	if (segment->bond &&
+	    (member->circuit.port_count || strcmp(member->circuit.port, segment->bond) != 0))
+		return "takes its ESI from a bond, which must be the circuit's port; correct port, "
+		       "or esi-from-lacp";
 	if (!service->evpn->given)
 		return fault_in_pbb(service, segment);
 	if (!service_bridges(service) && single_active && !service->evpn->l2_attributes)
@@ -97,6 +136,39 @@ void rules_segment_circuit(struct decoder *decoder, const struct section *sectio
 		decode_error(decoder, place, "ethernet-segment %s", fault);
 }
 
+/* RFC 9819 section 3.2: the flood SID takes an argument for all the segments, or for none. */
+static void check_arguments(struct decoder *decoder, const struct section *section)
+{
+	const struct service_model *service = section->value;
+	const struct ip_addr *flood_sid = &service->evpn->flood_sid;
+	const struct ip_addr bare = sid_with_argument(*flood_sid, 0);
+	const struct segment_model *with = NULL, *without = NULL;
+
+	FOR_EACH (member, service->members, service->member_count) {
+		const struct segment_model *segment =
+			model_segment_of(section->outer->value, member);
+
+		if (!segment)
+			continue;
+		*(segment->sid_argument ? &with : &without) = segment;
+		if (segment->sid_argument && ip_equal(flood_sid, &bare))
+			claim_sid(decoder->claims,
+				  (struct claimant){ service->name, member->name, section->place },
+				  sid_with_argument(bare, segment->sid_argument));
+	}
+	if (with && without)
+		decode_error(decoder, section->place,
+			     "segment %s has a sid-argument and segment %s has none; give one to "
+			     "all the segments of a service, or to none",
+			     with->name, without->name);
+	else if (with && !ip_equal(flood_sid, &bare))
+		decode_error(
+			decoder, section->place,
+			"the sid-argument of segment %s takes the last %d bits of flood-sid %s; "
+			"use one that ends in :0",
+			with->name, SID_ARGUMENT_BITS, ip_text(flood_sid).text);
+}
+
 void rules_segments_service(struct decoder *decoder, const struct section *section)
 {
 	const struct service_model *service = section->value;
@@ -114,21 +186,36 @@ void rules_segments_service(struct decoder *decoder, const struct section *secti
 		decode_error(decoder, section->place,
 			     "two of its circuits are on one ethernet-segment; keep one, or give "
 			     "each a service");
+	else if (service->evpn->flood_sid.family)
+		check_arguments(decoder, section);
 	free(names);
 }
 
-static void check_esis(struct decoder *decoder, const struct model *model, place_t place)
+/* The key that must differ between two segments, and does not; or NULL. */
+static const char *shared_key(const struct segment_model *a, const struct segment_model *b)
+{
+	if (a->bond && b->bond && !strcmp(a->bond, b->bond))
+		return "esi-from-lacp";
+	if (!a->bond && !memcmp(a->esi, b->esi, ESI_SIZE))
+		return "esi";
+	if (a->sid_argument && a->sid_argument == b->sid_argument)
+		return "sid-argument";
+	return a->has_backbone_mac && mac_equal(&a->backbone_mac, &b->backbone_mac) ?
+		       "backbone-mac" :
+		       NULL;
+}
+
+static void check_distinct(struct decoder *decoder, const struct model *model, place_t place)
 {
 	FOR_EACH (segment, model->segments, model->segment_count) {
 		FOR_EACH (other, model->segments, segment - model->segments) {
-			bool same_esi = !memcmp(segment->esi, other->esi, ESI_SIZE);
+			const char *key = shared_key(segment, other);
 
-			if (!same_esi && !(segment->has_backbone_mac &&
-					   mac_equal(&segment->backbone_mac, &other->backbone_mac)))
+			if (!key)
 				continue;
 			decode_error(decoder, place,
 				     "segments %s and %s have the same %s; give each its own",
-				     other->name, segment->name, same_esi ? "esi" : "backbone-mac");
+				     other->name, segment->name, key);
 			return;
 		}
 	}
@@ -187,12 +274,20 @@ void rules_segments_file(struct decoder *decoder, const struct section *section)
 {
 	const struct model *model = section->value;
 	place_t place = place_of(section, &model->segments);
+	uint32_t by_lacp = 0;
 
+	FOR_EACH (segment, model->segments, model->segment_count)
+		by_lacp += segment->bond != NULL;
+	if (by_lacp > MAX_LACP_SEGMENTS)
+		decode_error(
+			decoder, place,
+			"%u segments with esi-from-lacp exceed the limit of %d; give some an esi",
+			by_lacp, MAX_LACP_SEGMENTS);
 	if (model->segment_count > MAX_ETHERNET_SEGMENTS)
 		decode_error(decoder, place, "%u segments exceed the limit of %d; use fewer",
 			     model->segment_count, MAX_ETHERNET_SEGMENTS);
 	if (!model->segment_count || decoder->messages->errors)
 		return;
-	check_esis(decoder, model, place);
+	check_distinct(decoder, model, place);
 	check_sources(decoder, model, place);
 }

@@ -21,7 +21,7 @@ extern const struct syntax interval_syntax, defects_syntax;
 /* values_encap.c: a struct cookie */
 extern const struct syntax cookie_syntax;
 /* values_segments.c: ESI_SIZE bytes */
-extern const struct syntax esi_syntax;
+extern const struct syntax esi_syntax, evis_syntax;
 /* values_signaling.c */
 extern const struct syntax agi_syntax, aii_syntax, label_range_syntax, transports_syntax, rd_syntax,
 	target_syntax;

@@ -40,3 +40,25 @@ static void print_esi(FILE *out, const struct type *type UNUSED, const void *val
 }
 
 const struct syntax esi_syntax = { .parse = parse_esi, .print = print_esi };
+
+static bool parse_evis(struct decoder *decoder, const struct type *type, const struct node *node,
+		       void *value)
+{
+	struct evi_range *range = value;
+	const char *fault = range_parse(node, MAX_EVI, &range->first, &range->last);
+
+	if (fault || !range->first)
+		return decode_refuse(decoder, type, node, fault ?: "is out of range");
+	return true;
+}
+
+static void print_evis(FILE *out, const struct type *type UNUSED, const void *value)
+{
+	const struct evi_range *range = value;
+
+	fprintf(out, "%u", range->first);
+	if (range->last != range->first)
+		fprintf(out, "-%u", range->last);
+}
+
+const struct syntax evis_syntax = { .parse = parse_evis, .print = print_evis };

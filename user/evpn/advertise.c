@@ -54,12 +54,15 @@ static void add_targets(const struct evpn_model *config, uint32_t tag, struct dr
 
 static void add_sid(const struct evpn_instance *instance, bool floods, struct draft *draft)
 {
-	struct evpn_sid sid = { instance->config->sid, EVPN_END_DT2U };
+	const struct segment_model *segment = floods ? evpn_any_segment(instance) : NULL;
+	struct evpn_sid sid = { instance->config->sid, .behavior = EVPN_END_DT2U };
 
 	if (floods)
-		sid = (struct evpn_sid){ instance->config->flood_sid, EVPN_END_DT2M };
+		sid = (struct evpn_sid){ instance->config->flood_sid, .behavior = EVPN_END_DT2M };
 	else if (!service_bridges(instance->service))
 		sid.behavior = EVPN_END_DX2;
+	if (segment && segment->sid_argument)
+		sid.argument_bits = SID_ARGUMENT_BITS;
 	draft->attributes.prefix_sid = evpn_sid_write(&sid, draft->sid);
 }
 
@@ -85,8 +88,17 @@ static void add_way(const struct evpn_instance *instance, struct evpn_route *rou
 		route->label = field;
 }
 
-void evpn_advertise(const struct evpn_instance *instance, struct evpn_route route,
-		    const uint64_t *communities, size_t count)
+/* RFC 9819 section 3.1: with local bias there is none, and the SID is all zeros. */
+static void add_argument(uint16_t argument, struct draft *draft)
+{
+	struct evpn_sid sid = { sid_with_argument((struct ip_addr){ .family = AF_INET6 }, argument),
+				EVPN_END_DT2M, .argument_bits = argument ? SID_ARGUMENT_BITS : 0 };
+
+	draft->attributes.prefix_sid = evpn_sid_write(&sid, draft->sid);
+}
+
+static void advertise(const struct evpn_instance *instance, struct evpn_route route,
+		      const uint64_t *communities, size_t count, uint16_t argument)
 {
 	const struct evpn_model *config = instance->config;
 	struct draft draft;
@@ -102,10 +114,21 @@ void evpn_advertise(const struct evpn_instance *instance, struct evpn_route rout
 		add_community(&draft, *community);
 	if (route.tag != EVPN_PER_SEGMENT)
 		add_way(instance, &route, &draft);
-	else if (config->encap == ENCAP_SRV6) /* RFC 9252 section 6.1.1: 0 with local bias */
-		draft.attributes.prefix_sid = evpn_sid_write(
-			&(struct evpn_sid){ { .family = AF_INET6 }, EVPN_END_DT2M }, draft.sid);
+	else if (config->encap == ENCAP_SRV6)
+		add_argument(argument, &draft);
 	evpn_originate(instance->evpn, &route, &draft.attributes);
+}
+
+void evpn_advertise(const struct evpn_instance *instance, struct evpn_route route,
+		    const uint64_t *communities, size_t count)
+{
+	advertise(instance, route, communities, count, 0);
+}
+
+void evpn_advertise_segment(const struct evpn_instance *instance, struct evpn_route route,
+			    uint64_t esi_label, uint16_t argument)
+{
+	advertise(instance, route, &esi_label, 1, argument);
 }
 
 static void offer(const struct evpn_instance *instance, struct evpn_route route, uint64_t community,

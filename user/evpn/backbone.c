@@ -67,11 +67,11 @@ static void index_floods(const struct evpn_instance *instance, entry_list *entri
 
 static void index_segments(const struct evpn_instance *instance, entry_list *entries)
 {
-	FOR_EACH_SITE(site, instance)
-	if (site->segment && site->segment->config->has_backbone_mac)
-		LIST_ADD(*entries) = dp_segment_address(
-			pe_edge_of(instance->evpn->pe, instance->service, site->isid),
-			&site->segment->config->backbone_mac, site->circuit);
+	FOR_EACH_SITE (site, instance)
+		if (site->segment && site->segment->config->has_backbone_mac)
+			LIST_ADD(*entries) = dp_segment_address(
+				pe_edge_of(instance->evpn->pe, instance->service, site->isid),
+				&site->segment->config->backbone_mac, site->circuit);
 }
 
 static void write_index(void *arg)

@@ -87,10 +87,10 @@ static void want_all(struct evpn_instance *instance)
 	pe_each_edge(instance->evpn->pe, instance->service, want_for_edge, instance);
 	FOR_EACH (isid, backbone->transit_isids, backbone->transit_count)
 		want_floods(instance, *isid);
-	FOR_EACH_SITE(site, instance)
-	if (attracts(site))
-		want(instance, of_address(&site->segment->config->backbone_mac, 0))->shared =
-			!site->segment->single_active;
+	FOR_EACH_SITE (site, instance)
+		if (attracts(site))
+			want(instance, of_address(&site->segment->config->backbone_mac, 0))
+				->shared = !site->segment->single_active;
 }
 
 static struct evpn_route nlri_of(const struct evpn_instance *instance,

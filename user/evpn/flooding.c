@@ -58,9 +58,10 @@ static struct evpn_offer **place_of(struct evpn_peer *peer, const struct evpn_he
 static void offers_changed(struct evpn_peer *peer, bool flooded)
 {
 	evpn_peer_publish(peer);
-	if (flooded == (peer->floods != NULL))
+	if (flooded != (peer->floods != NULL))
+		evpn_supersede_pseudowires(peer->instance);
+	else if (peer->instance->config->encap != ENCAP_SRV6)
 		return;
-	evpn_supersede_pseudowires(peer->instance);
 	EVPN_TELL(peer->instance->evpn, peer_changed, peer);
 }
 

@@ -23,6 +23,17 @@ struct evpn_instance *evpn_instance_at(const struct evpn *evpn, uint32_t member)
 							  NULL;
 }
 
+const struct segment_model *evpn_any_segment(const struct evpn_instance *instance)
+{
+	const struct service_model *service = instance->service;
+	const struct segment_model *segment;
+
+	FOR_EACH (member, service->members, service_bridges(service) ? service->member_count : 0)
+		if ((segment = model_segment_of(pe_model(instance->evpn->pe), member)))
+			return segment;
+	return NULL;
+}
+
 static bool reserve_labels(struct evpn_instance *instance, struct reason *why)
 {
 	const struct service_model *service = instance->service;

@@ -54,7 +54,7 @@ struct evpn_part_ops {
 	void (*why_alone)(void *arg, const struct evpn_instance *instance, struct reason *why);
 	/* Sets `why` if it holds the member back. */
 	void (*why_held)(void *arg, struct member_names member, struct reason *why);
-	/* A PE has begun or ceased to take floods. */
+	/* A PE has begun or ceased to take floods, or may take another SID argument. */
 	void (*peer_changed)(void *arg, struct evpn_peer *peer);
 
 	/* Our route for a MAC has been sent, perhaps unchanged, or is withdrawn. */

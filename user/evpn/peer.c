@@ -57,26 +57,17 @@ const struct evpn_member *evpn_peer_flooder(const struct evpn_peer *peer)
 	return peer->flooder.found ? &peer->flooder : &peer->vtep;
 }
 
-static bool is_multihomed(const struct evpn_instance *instance)
-{
-	const struct service_model *service = instance->service;
-
-	FOR_EACH (member, service->members, service_bridges(service) ? service->member_count : 0)
-		if (model_segment_of(pe_model(instance->evpn->pe), member))
-			return true;
-	return false;
-}
-
 /* Local bias must know which PE a flood comes from. */
 static void publish_flood_receiver(struct evpn_peer *peer)
 {
 	struct evpn_instance *instance = peer->instance;
+	const struct segment_model *segment = evpn_any_segment(instance);
 	struct found_member found = evpn_member_draft(instance, DUTY_RECEIVES | DUTY_TAKES_FLOODS,
 						      "evpn-%s-in", ip_text(&peer->address).text);
 
 	found.peer = peer->address;
 	found.sid = instance->config->flood_sid;
-	if (is_multihomed(instance) && peer->address.family == AF_INET6)
+	if (segment && !segment->sid_argument && peer->address.family == AF_INET6)
 		evpn_member_publish(instance, &peer->vtep, &found, NULL);
 	else
 		evpn_member_drop(instance, &peer->vtep);
@@ -170,12 +161,6 @@ void evpn_peer_release(struct evpn_peer *peer)
 	evpn_member_drop(instance, &peer->flooder);
 	HASH_DEL(instance->peers, peer);
 	free(peer);
-}
-
-/* Local bias knows a mate by what it receives, and an ESI label by where it is sent. */
-uint32_t evpn_peer_mate(const struct evpn_peer *peer)
-{
-	return peer->vtep.found ? peer->vtep.slot : peer->flooder.slot;
 }
 
 /* A SID is all that a packet is sent by, and it names the member, whoever advertises it. */

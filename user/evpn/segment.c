@@ -1,6 +1,5 @@
 /* An Ethernet segment as a whole: its label, its routes of type 4, and the PEs that are on it. */
 #include <stdlib.h>
-#include <string.h>
 #include <sys/param.h>
 
 #include "base/log.h"
@@ -9,12 +8,12 @@
 #include "evpn/core.h"
 #include "evpn/segments.h"
 
-struct esi evpn_esi_of(const struct segment_model *config)
-{
-	struct esi esi;
+#define LACP_POLL_S 1
+#define BONDS_PER_POLL 16
 
-	memcpy(esi.bytes, config->esi, sizeof(esi.bytes));
-	return esi;
+struct esi evpn_esi_of(const struct evpn_segments *all, const struct segment_model *config)
+{
+	return evpn_esis_find(&all->esis, config, config - pe_model(all->evpn->pe)->segments);
 }
 
 struct evpn_segment *evpn_segment_find(const struct evpn_segments *all, const struct esi *esi)
@@ -96,6 +95,18 @@ static bool needs_label(const struct evpn_segment *segment)
 	return false;
 }
 
+static void equip(struct evpn_segment *segment)
+{
+	struct reason why;
+
+	if (!evpn_esi_is_stand_in(&segment->esi)) {
+		reserve_label(segment, needs_label(segment));
+		return;
+	}
+	evpn_esis_why_none(&segment->all->esis, segment->config, &why);
+	evpn_keep_reason(&segment->trouble, &why);
+}
+
 static void activation_is_due(evutil_socket_t fd __attribute__((unused)),
 			      short what __attribute__((unused)), void *arg)
 {
@@ -112,17 +123,52 @@ static void leave(struct evpn_segment *segment)
 	tidy(segment);
 }
 
+/* A bond without a carrier may still name the partner that it had. */
+static struct lacp_partner partner_of(void *kernel, const char *name)
+{
+	const struct link *bond = link_by_name(kernel, name);
+
+	return bond && bond->carrier ? bond->partner : (struct lacp_partner){};
+}
+
+static bool update_esis(struct evpn_segments *all)
+{
+	const struct model *model = pe_model(all->evpn->pe);
+	bool changed = evpn_esis_update(&all->esis, model->segments, model->segment_count,
+					partner_of, pe_kernel(all->evpn->pe));
+
+	if (all->esis.bonds.count && !evtimer_pending(all->lacp_poll, NULL))
+		event_add(all->lacp_poll, &(struct timeval){ .tv_sec = LACP_POLL_S });
+	return changed;
+}
+
+bool evpn_segments_poll(struct evpn_segments *all)
+{
+	struct kernel *kernel = pe_kernel(all->evpn->pe);
+	size_t count = all->esis.bonds.count;
+
+	for (size_t i = 0; i < MIN(count, BONDS_PER_POLL); i++) {
+		const struct link *bond =
+			link_by_name(kernel, all->esis.bonds.items[all->polled++ % count].name);
+
+		if (bond)
+			link_refresh(kernel, bond->ifindex);
+	}
+	return update_esis(all);
+}
+
 void evpn_segments_follow(struct evpn_segments *all)
 {
 	const struct model *model = pe_model(all->evpn->pe);
 	__typeof__(all->own) before = all->own;
 
+	update_esis(all);
 	all->installation++;
 	all->own = (__typeof__(all->own)){};
 	FOR_EACH (at, before.items, before.count)
 		(*at)->config = NULL;
 	FOR_EACH (config, model->segments, model->segment_count) {
-		struct esi esi = evpn_esi_of(config);
+		struct esi esi = evpn_esi_of(all, config);
 		struct evpn_segment *segment = LIST_ADD(all->own) = get(all, &esi);
 
 		segment->config = config;
@@ -136,7 +182,7 @@ void evpn_segments_follow(struct evpn_segments *all)
 		evpn_circuits_release(all->evpn);
 	all->configured = pe_configured_model(all->evpn->pe);
 	FOR_EACH (at, all->own.items, all->own.count)
-		reserve_label(*at, needs_label(*at));
+		equip(*at);
 	FOR_EACH (at, before.items, before.count)
 		if (!(*at)->config)
 			leave(*at);
@@ -156,6 +202,7 @@ void evpn_segments_forget(struct evpn_segments *all)
 		tidy(segment);
 	}
 	free(all->own.items);
+	free(all->esis.bonds.items);
 }
 
 /* Those of others' segments are kept too, since the next file may make them ours. */
@@ -178,7 +225,8 @@ void evpn_segment_import(struct evpn_segments *all, const struct evpn_heard *bef
 
 		*one = (struct evpn_announcement){ *at,
 						   now->entry,
-						   { now->route.ip, evpn_df_election_of(says) },
+						   { now->route.ip,
+						     .says = evpn_df_election_of(says) },
 						   .next_hop = now->attributes->next_hop };
 		*at = one;
 	}
@@ -225,9 +273,8 @@ static uint64_t stand(struct evpn_segment *segment, uint64_t now_ns)
 	} else {
 		retract(segment);
 	}
-	segment->ballot = segment->candidates.count ? evpn_ballot_of(segment->candidates.items,
-								     segment->candidates.count) :
-						      (struct evpn_ballot){};
+	segment->ballot = evpn_ballot_of(segment->config, segment->candidates.items,
+					 segment->candidates.count);
 	return segment->booting ? booted_ns : due_ns;
 }
 

@@ -2,13 +2,10 @@
  * Where frames for a segment's MACs go (RFC 7432 sections 8.2 and 8.4). The MACs all point at one
  * group, so that a PE is added or removed by one write, however many they are.
  */
-#include <string.h>
-
 #include "evpn/backbone.h"
 #include "evpn/segments.h"
 
-/* Keeps the lowest addresses, in order, so that a flow's PE does not depend on the routes' order.
- */
+/* Keeps the lowest addresses, sorted, so that a flow's PE does not depend on the routes' order. */
 void evpn_choice_add(struct evpn_choice *choice, const struct evpn_destination *destination)
 {
 	FOR_EACH (at, choice->destinations, choice->count) {
@@ -62,9 +59,9 @@ struct evpn_choice evpn_site_choice(const struct evpn_site *site)
 			evpn_choice_add(&aliases, (*via)->destination);
 		return aliases;
 	}
-	FOR_EACH_DISCOVERY(route, site)
-	if (route->destination && evpn_site_route(site, &route->next_hop, true))
-		evpn_choice_add(&aliases, route->destination);
+	FOR_EACH_DISCOVERY (route, site)
+		if (route->destination && evpn_site_route(site, &route->next_hop, true))
+			evpn_choice_add(&aliases, route->destination);
 	if (aliases.count && !evpn_site_is_single_active(site))
 		return aliases;
 	/* The PE that last began to advertise MACs is active. Routes per EVI are optional. */

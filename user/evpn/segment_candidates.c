@@ -65,6 +65,8 @@ void evpn_candidates_gather(struct evpn_segment *segment)
 /* That a circuit is down is told by routes of type 1, and a backbone has none. */
 static uint16_t capabilities_of(const struct evpn_segment *segment)
 {
+	if (!segment->config->advertise_election || !segment->config->by_circuit)
+		return 0;
 	for (const struct evpn_site *site = segment->sites; site; site = site->next)
 		if (site->isid)
 			return 0;
@@ -86,18 +88,18 @@ static void take_stance(struct evpn_segment *segment, uint64_t now_ns, uint64_t 
 	const struct evpn_segments *all = segment->all;
 	uint64_t heard_ns = all->core_since_ns + segment->config->activation_ms * NS_PER_MS;
 	const struct evpn_candidate *others = segment->candidates.items;
-	uint16_t configured = segment->config->preference;
 	size_t count = segment->candidates.count;
 
 	if (!segment->announced.type)
 		segment->joining = !forwards(segment);
 	if (!segment->joining) {
-		segment->stance = evpn_stance_among(segment->stance, configured, others, count);
+		segment->stance =
+			evpn_stance_among(segment->stance, segment->config, others, count);
 	} else if (all->has_core && !all->evpn->restarting && now_ns >= heard_ns) {
-		segment->stance = evpn_stance_on_joining(configured, others, count);
+		segment->stance = evpn_stance_on_joining(segment->config, others, count);
 		segment->joining = false;
 	} else {
-		segment->stance = (struct evpn_stance){ configured, .yields = true };
+		segment->stance = evpn_stance_unheard(segment->config);
 		if (now_ns < heard_ns)
 			*due_ns = MIN(*due_ns, heard_ns);
 	}
@@ -108,14 +110,12 @@ struct evpn_df_election evpn_candidates_join(struct evpn_segment *segment,
 					     uint64_t *due_ns)
 {
 	const struct segment_model *config = segment->config;
-	struct evpn_df_election says = { .capabilities = config->advertise_election ?
-								 capabilities_of(segment) :
-								 0 };
+	struct evpn_df_election says = {
+		.algorithm = evpn_algorithm_of(config->election),
+		.capabilities = capabilities_of(segment),
+		.preference = election_has_preferences(config->election) ? config->preference : 0,
+	};
 
-	if (config->election == ELECTION_PREFERENCE) {
-		says.algorithm = EVPN_BY_PREFERENCE;
-		says.preference = config->preference;
-	}
 	if (config->revertive) {
 		segment->stance.yields = segment->joining = false;
 	} else {
@@ -123,6 +123,6 @@ struct evpn_df_election evpn_candidates_join(struct evpn_segment *segment,
 		says.preference = segment->stance.preference;
 		says.capabilities |= segment->stance.yields ? 0 : EVPN_DF_DONT_PREEMPT;
 	}
-	add_candidate(segment, (struct evpn_candidate){ *source, says });
+	add_candidate(segment, (struct evpn_candidate){ *source, says, .is_own = true });
 	return says;
 }

@@ -1,13 +1,9 @@
-/* One of our circuits on a segment: its routes of type 1, its election, and what it may forward. */
-#include <stdlib.h>
+/* One of our circuits on a segment: how it follows the model, and its routes of type 1. */
+#include <linux/mpls.h>
 #include <utlist.h>
 
-#include "base/clock.h"
-#include "base/log.h"
 #include "evpn/backbone.h"
 #include "evpn/segments.h"
-
-#define IMPLICIT_NULL 3
 
 static bool stands_by_port(const struct evpn_segment *segment)
 {
@@ -51,10 +47,13 @@ static void offer(const struct evpn_site *site, bool per_segment, uint64_t commu
 
 	if (site->isid)
 		evpn_backbones_mark(site->instance->evpn);
-	else if (wanted)
-		evpn_advertise(site->instance, route, &community, 1);
-	else
+	else if (!wanted)
 		evpn_retract(site->instance->evpn, &route);
+	else if (per_segment)
+		evpn_advertise_segment(site->instance, route, community,
+				       evpn_filter_argument(site));
+	else
+		evpn_advertise(site->instance, route, &community, 1);
 }
 
 /* RFC 8214 section 3.1 */
@@ -79,42 +78,18 @@ static void advertise(const struct evpn_site *site)
 
 	/* RFC 9252 section 6.1.1 */
 	if (site->instance->config->encap == ENCAP_SRV6)
-		label.label = IMPLICIT_NULL;
+		label.label = MPLS_LABEL_IMPLNULL;
 	offer(site, true, evpn_labeled(EVPN_ESI_LABEL, label), segment->up);
 	offer(site, false, l2_attributes_of(site), evpn_circuit_is_ready(site));
 }
 
-static void add_mate(const struct evpn_site *site, const struct evpn_discovery *route,
-		     struct segment_role *role)
-{
-	const struct evpn_peer *peer = evpn_peer_find(site->instance, &route->next_hop);
-	uint32_t label = evpn_labeled_of(route->community).label;
-
-	if (!peer || !evpn_peer_mate(peer) || role->count == MAX_MATES ||
-	    evpn_site_route(site, &route->next_hop, true) != route)
-		return;
-	role->mates[role->count] = evpn_peer_mate(peer);
-	role->mate_labels[role->count++] =
-		site->instance->config->encap == ENCAP_MPLS && label >= MIN_LABEL ? label : 0;
-}
-
 static void install(const struct evpn_site *site, bool single_active)
 {
-	struct pe *pe = site->instance->evpn->pe;
-	struct segment_role role = {
-		.forwarder = site->forwarder,
-		.local_bias = site->instance->config->encap != ENCAP_MPLS && !single_active,
-		.label = site->segment->label,
-		.backbone_mac =
-			site->isid ? site->segment->config->backbone_mac : (struct mac_addr){},
-	};
+	const struct evpn_segment *segment = site->segment;
 
-	FOR_EACH_DISCOVERY(route, site)
-	if (route->per_segment && service_bridges(site->instance->service))
-		add_mate(site, route, &role);
-	pe_set_segment(pe, site->circuit, &role);
-	pe_hold_back(pe, FINDER_EVPN, site->circuit,
-		     site->segment->isolated || site->segment->trouble ||
+	evpn_filter_install(site, single_active);
+	pe_hold_back(site->instance->evpn->pe, FINDER_EVPN, site->circuit,
+		     segment->isolated || segment->trouble || evpn_esi_is_stand_in(&segment->esi) ||
 			     (single_active && !site->forwarder));
 }
 
@@ -139,10 +114,9 @@ static void attach(struct evpn_site *site, uint32_t circuit)
 	struct evpn_segment *segment = evpn_segment_find(evpn->segments, &site->esi);
 	uint16_t flags = dp_recall_segment_flags(pe_dataplane(evpn->pe), circuit);
 	bool is_adopted = flags && evpn->restarting;
+	bool is_new = !site->segment || site->circuit != circuit;
 
 	site->installation = segment->all->installation;
-	if (site->segment && site->circuit == circuit)
-		return;
 	if (!site->segment) {
 		site->segment = segment;
 		site->forwarder = is_adopted && !(flags & SEGMENT_NOT_FORWARDER);
@@ -150,7 +124,8 @@ static void attach(struct evpn_site *site, uint32_t circuit)
 		tell_macs(site);
 	}
 	site->circuit = circuit;
-	if (!is_adopted)
+	evpn_filter_follow(site);
+	if (is_new && !is_adopted)
 		install(site,
 			segment->single_active || segment->config->mode == SEGMENT_SINGLE_ACTIVE);
 }
@@ -169,6 +144,7 @@ void evpn_circuit_detach(struct evpn_site *site)
 	if (!evpn->stopping && member && member->kind == MEMBER_CIRCUIT && !member->circuit.segment)
 		release(evpn->pe, site->circuit);
 	DL_DELETE(segment->sites, site);
+	evpn_member_drop(site->instance, &site->receiver);
 	site->segment = NULL;
 	site->activation_ns = 0;
 	site->forwarder = site->backup = false;
@@ -184,7 +160,8 @@ static bool follow_service(struct evpn_instance *instance, const struct service_
 
 	FOR_EACH (member, service->members, service->member_count) {
 		const struct segment_model *config = model_segment_of(pe_model(pe), member);
-		struct esi esi = config ? evpn_esi_of(config) : (struct esi){};
+		struct esi esi =
+			config ? evpn_esi_of(instance->evpn->segments, config) : (struct esi){};
 
 		if (config)
 			attach(evpn_isid_site_get(instance, &esi, isid),
@@ -229,68 +206,12 @@ void evpn_circuits_follow(struct evpn_instance *instance)
 
 	follow_service(instance, instance->service, 0);
 	pe_each_edge(instance->evpn->pe, instance->service, follow_edge, instance);
-	FOR_EACH_SITE(site, instance)
-	{
+	FOR_EACH_SITE (site, instance) {
 		if (site->segment && site->installation != all->installation) {
 			evpn_circuit_detach(site);
 			tell_macs(site);
 		}
 	}
-}
-
-/* RFC 8584 section 4 */
-static bool stands(const struct evpn_site *site, const struct ip_addr *pe)
-{
-	if (!site->segment->ballot.by_circuit || site->isid)
-		return true;
-	if (ip_equal(pe, &site->instance->config->source))
-		return evpn_circuit_is_ready(site);
-	return evpn_site_route(site, pe, true) && evpn_site_route(site, pe, false);
-}
-
-/* Of no family if nobody stands. */
-static struct ip_addr winner_without(const struct evpn_site *site, struct ip_addr excluded)
-{
-	const struct evpn_segment *segment = site->segment;
-	LIST_OF(struct ip_addr) standing = {};
-	struct ip_addr winner = {};
-
-	FOR_EACH (one, segment->candidates.items, segment->candidates.count)
-		if (!ip_equal(&one->address, &excluded) && stands(site, &one->address))
-			LIST_ADD(standing) = one->address;
-	if (standing.count)
-		winner = standing.items[evpn_elect(segment->ballot, standing.count,
-						   site->isid ?: site->instance->config->evi)];
-	free(standing.items);
-	return winner;
-}
-
-/* Only winning waits: the PE that forwards now must hear of us first. An E-Line's backup does not.
- */
-static void elect(struct evpn_site *site, uint64_t now_ns)
-{
-	const struct ip_addr *own = &site->instance->config->source;
-	bool ready = evpn_circuit_is_ready(site), was_forwarder = site->forwarder, won;
-	uint64_t wait_ns = site->segment->config->activation_ms * NS_PER_MS;
-	struct ip_addr second;
-
-	site->elected = winner_without(site, (struct ip_addr){});
-	won = ready && ip_equal(&site->elected, own);
-	if (won && !site->forwarder && !site->activation_ns)
-		site->activation_ns = now_ns + (site->backup ? 0 : wait_ns);
-	site->forwarder = won && site->activation_ns <= now_ns;
-	if (!won || site->forwarder)
-		site->activation_ns = 0;
-	second = winner_without(site, site->elected);
-	site->backup = ready && !service_bridges(site->instance->service) && ip_equal(&second, own);
-	/* RFC 7623 section 6.2.2.3 */
-	if (site->isid && was_forwarder && !site->forwarder && site->segment->single_active)
-		evpn_backbone_flush(site->instance, site->isid, site->segment->config);
-	site->segment->changes += site->forwarder != was_forwarder;
-	if (site->forwarder != was_forwarder)
-		log_info("%s: this PE is %s the forwarder on segment %s",
-			 pe_member_at(site->instance->evpn->pe, site->circuit).service->name,
-			 site->forwarder ? "now" : "no longer", site->segment->config->name);
 }
 
 void evpn_circuit_settle(struct evpn_site *site, uint64_t now_ns)
@@ -299,7 +220,7 @@ void evpn_circuit_settle(struct evpn_site *site, uint64_t now_ns)
 	const struct evpn *evpn = site->instance->evpn;
 
 	if (!evpn->restarting) {
-		elect(site, now_ns);
+		evpn_forwarder_elect(site, now_ns);
 		install(site, site->segment->single_active);
 		pe_shut_port(evpn->pe, site->circuit,
 			     segment->isolated || (stands_by_port(segment) && segment->up &&

@@ -4,33 +4,31 @@
 
 #include "evpn/backbone.h"
 #include "evpn/segments.h"
-#include "evpn/tunnel.h"
 
 #define KEY_SIZE (offsetof(struct evpn_site, instance) - offsetof(struct evpn_site, esi))
 
 struct evpn_site *evpn_isid_site_find(const struct evpn_instance *instance, const struct esi *esi,
 				      uint32_t isid)
 {
-	struct evpn_site key = { .esi = *esi, .isid = isid }, *sites = instance->segments, *site;
+	struct evpn_site key = { .esi = *esi, .isid = isid }, *site;
 
-	HASH_FIND(hh, sites, (char *)&key + offsetof(struct evpn_site, esi), KEY_SIZE, site);
+	HASH_FIND(hh, instance->segments, (char *)&key + offsetof(struct evpn_site, esi), KEY_SIZE,
+		  site);
 	return site;
 }
 
 struct evpn_site *evpn_isid_site_get(struct evpn_instance *instance, const struct esi *esi,
 				     uint32_t isid)
 {
-	struct evpn_site *sites = instance->segments,
-			 *site = evpn_isid_site_find(instance, esi, isid);
+	struct evpn_site *site = evpn_isid_site_find(instance, esi, isid);
 
 	if (!site) {
 		site = mem_alloc(1, sizeof(*site));
 		site->esi = *esi;
 		site->isid = isid;
 		site->instance = instance;
-		HASH_ADD_KEYPTR(hh, sites, (char *)site + offsetof(struct evpn_site, esi), KEY_SIZE,
-				site);
-		instance->segments = sites;
+		HASH_ADD_KEYPTR(hh, instance->segments,
+				(char *)site + offsetof(struct evpn_site, esi), KEY_SIZE, site);
 	}
 	return site;
 }
@@ -54,7 +52,7 @@ struct evpn_site *evpn_site_of(const struct evpn *evpn, struct member_names circ
 
 	if (!config)
 		return NULL;
-	esi = evpn_esi_of(config);
+	esi = evpn_esi_of(evpn->segments, config);
 	if ((instance = evpn_instance_named(evpn, circuit.service->name)))
 		site = evpn_site_find(instance, &esi);
 	else if ((instance = evpn_backbone_of(evpn, circuit.service)))
@@ -76,7 +74,6 @@ static void take_route(struct evpn_discovery **at)
 void evpn_site_free(struct evpn_site *site)
 {
 	struct evpn_instance *instance = site->instance;
-	struct evpn_site *sites = instance->segments;
 
 	if (site->segment)
 		evpn_circuit_detach(site);
@@ -85,20 +82,19 @@ void evpn_site_free(struct evpn_site *site)
 	evpn_member_drop(instance, &site->group);
 	if (site->marked.prev)
 		DL_DELETE2(instance->evpn->segments->marked, site, marked.prev, marked.next);
-	HASH_DEL(sites, site);
-	instance->segments = sites;
+	HASH_DEL(instance->segments, site);
 	free(site->vias.items);
 	free(site);
 }
 
 /* RFC 9252 section 6.1.1: it stands in the SID, or in the ESI label. */
-static bool has_argument(const struct evpn_heard *heard, uint64_t esi_label)
+static struct evpn_sid argument_of(const struct evpn_heard *heard, uint64_t esi_label)
 {
-	uint32_t field = esi_label & 0xffffff;
 	struct evpn_sid sid;
 
-	return !evpn_sid_read(heard->attributes->prefix_sid, field, &sid) &&
-	       !ip_equal(&sid.address, &(struct ip_addr){ .family = AF_INET6 });
+	return evpn_sid_read(heard->attributes->prefix_sid, esi_label & 0xffffff, &sid) ?
+		       (struct evpn_sid){} :
+		       sid;
 }
 
 /* NULL if it is of no use. An E-Line also hears its own tag, from the other PEs of its segment. */
@@ -121,7 +117,8 @@ static struct evpn_discovery *read_route(struct evpn_instance *instance,
 	route->per_segment = per_segment;
 	route->community = bgp_community_find(heard->attributes,
 					      per_segment ? EVPN_ESI_LABEL : EVPN_L2_ATTRIBUTES);
-	route->has_argument = per_segment && has_argument(heard, route->community);
+	if (per_segment)
+		route->argument = argument_of(heard, route->community);
 	if (!per_segment && heard->route.tag == instance->config->import_tag)
 		route->destination = evpn_destination_hold(instance, &way);
 	return route;
@@ -148,16 +145,16 @@ void evpn_site_import(struct evpn_instance *instance, const struct evpn_heard *b
 const struct evpn_discovery *evpn_site_route(const struct evpn_site *site, const struct ip_addr *pe,
 					     bool per_segment)
 {
-	FOR_EACH_DISCOVERY(route, site)
-	if (route->per_segment == per_segment && ip_equal(&route->next_hop, pe))
-		return route;
+	FOR_EACH_DISCOVERY (route, site)
+		if (route->per_segment == per_segment && ip_equal(&route->next_hop, pe))
+			return route;
 	return NULL;
 }
 
 bool evpn_site_is_single_active(const struct evpn_site *site)
 {
-	FOR_EACH_DISCOVERY(route, site)
-	if (route->per_segment && evpn_labeled_of(route->community).flag)
-		return true;
+	FOR_EACH_DISCOVERY (route, site)
+		if (route->per_segment && evpn_labeled_of(route->community).flag)
+			return true;
 	return site->segment && site->segment->config->mode == SEGMENT_SINGLE_ACTIVE;
 }

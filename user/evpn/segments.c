@@ -70,8 +70,8 @@ static void mark_instance(struct evpn_instance *instance)
 {
 	if (!service_bridges(instance->service))
 		evpn_site_get(instance, &(struct esi){});
-	FOR_EACH_SITE(site, instance)
-	evpn_site_mark(site);
+	FOR_EACH_SITE (site, instance)
+		evpn_site_mark(site);
 }
 
 static void settle_all(void *arg)
@@ -83,6 +83,15 @@ static void settle_all(void *arg)
 	FOR_EACH_INSTANCE (instance, all->evpn)
 		mark_instance(instance);
 	work(all);
+}
+
+static void poll_is_due(evutil_socket_t fd __attribute__((unused)),
+			short what __attribute__((unused)), void *arg)
+{
+	if (!evpn_segments_poll(arg))
+		return;
+	evpn_segments_follow(arg);
+	settle_all(arg);
 }
 
 static void instance_began(void *arg __attribute__((unused)), struct evpn_instance *instance)
@@ -163,12 +172,14 @@ static void peer_changed(void *arg __attribute__((unused)), struct evpn_peer *pe
 static void esi_of(void *arg, const struct evpn_instance *instance __attribute__((unused)),
 		   uint32_t slot, struct esi *esi)
 {
-	const struct pe *pe = ((const struct evpn_segments *)arg)->evpn->pe;
+	const struct evpn_segments *all = arg;
+	const struct pe *pe = all->evpn->pe;
 	const struct segment_model *config =
 		model_segment_of(pe_model(pe), pe_member_at(pe, slot).member);
+	struct esi own = config ? evpn_esi_of(all, config) : (struct esi){};
 
-	if (config)
-		*esi = evpn_esi_of(config);
+	if (config && !evpn_esi_is_stand_in(&own))
+		*esi = own;
 }
 
 static void why_held(void *arg, struct member_names member, struct reason *why)
@@ -187,6 +198,7 @@ static void close_segments(void *arg)
 	bgp_watch_neighbors(all->evpn->table, NULL);
 	evpn_segments_forget(all);
 	event_free(all->work);
+	event_free(all->lacp_poll);
 	free(all);
 }
 
@@ -217,6 +229,7 @@ void evpn_segments_open(struct evpn *evpn)
 	all->evpn = evpn;
 	all->booted_ns = evpn->restarting ? 0 : clock_now_ns();
 	all->work = evtimer_new(pe_loop(evpn->pe), work_is_due, all);
+	all->lacp_poll = evtimer_new(pe_loop(evpn->pe), poll_is_due, all);
 	bgp_watch_neighbors(evpn->table, neighbors_changed);
 	evpn_add_part(evpn, &ops, all);
 }

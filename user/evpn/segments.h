@@ -5,7 +5,9 @@
 #pragma once
 
 #include "evpn/segment_election.h"
+#include "evpn/segment_esi.h"
 #include "evpn/state.h"
+#include "evpn/tunnel.h"
 
 struct route_watch;
 
@@ -14,7 +16,9 @@ struct evpn_segments {
 	struct evpn_segment *by_esi;
 	LIST_OF(struct evpn_segment *) own; /* in the model's order */
 	struct evpn_site *marked;
-	struct event *work;
+	struct evpn_esis esis;
+	size_t polled; /* counts the bonds that were asked about, which take turns */
+	struct event *work, *lacp_poll;
 	uint64_t installation; /* counts them, to find what the latest has left out */
 	const struct model *configured; /* only to notice that it is another */
 	uint64_t booted_ns; /* 0 if the daemon before has left us forwarding */
@@ -45,7 +49,7 @@ struct evpn_segment {
 	struct evpn_ballot ballot;
 	struct evpn_route announced; /* ours of type 4; zeroed without one */
 	struct event *activation;
-	struct reason *trouble; /* why it has no label; or NULL */
+	struct reason *trouble; /* why it has no ESI or no label; or NULL */
 	struct evpn_stance stance;
 	uint64_t changes; /* of this PE's role, in all services */
 	uint32_t label;
@@ -60,7 +64,7 @@ struct evpn_discovery {
 	const struct bgp_entry *entry;
 	struct ip_addr next_hop;
 	bool per_segment;
-	bool has_argument; /* over SRv6, its PE expects Arg.FE2 in place of local bias */
+	struct evpn_sid argument; /* per segment, over SRv6; or zeros */
 	uint64_t community; /* ESI Label if it is per segment, and otherwise L2 Attributes */
 	struct evpn_destination *destination; /* held; NULL if nothing is sent by it */
 };
@@ -87,6 +91,7 @@ struct evpn_site {
 	struct evpn_segment *segment;
 	struct evpn_site *prev, *next; /* the segment's */
 	uint32_t circuit;
+	struct evpn_member receiver; /* of the floods whose SID has the segment's argument */
 	uint64_t installation;
 	struct ip_addr elected; /* of no family if nobody stands */
 	uint64_t activation_ns; /* when we, having won, begin to forward; or 0 */
@@ -111,9 +116,11 @@ void evpn_site_mark(struct evpn_site *site);
 void evpn_segment_mark(struct evpn_segment *segment);
 
 /* segment.c */
-struct esi evpn_esi_of(const struct segment_model *config);
+struct esi evpn_esi_of(const struct evpn_segments *all, const struct segment_model *config);
 struct evpn_segment *evpn_segment_find(const struct evpn_segments *all, const struct esi *esi);
 void evpn_segments_follow(struct evpn_segments *all);
+/* Asks the kernel for some bonds' partners. True if some segment's ESI is another. */
+bool evpn_segments_poll(struct evpn_segments *all);
 void evpn_segments_forget(struct evpn_segments *all);
 void evpn_segment_import(struct evpn_segments *all, const struct evpn_heard *before,
 			 const struct evpn_heard *now);
@@ -140,6 +147,19 @@ bool evpn_circuit_is_fit(const struct evpn_site *site);
 bool evpn_circuit_is_leaf(const struct evpn_site *site);
 /* It takes part: it and its segment are up, if only to stand by. */
 bool evpn_circuit_is_ready(const struct evpn_site *site);
+
+/* segment_filter.c */
+/* Gives the circuit its role, and what tells the site's own floods from others. */
+void evpn_filter_install(const struct evpn_site *site, bool single_active);
+/* Our Arg.FE2 in this service, or 0. */
+uint16_t evpn_filter_argument(const struct evpn_site *site);
+/* Leaves `why` alone unless some PE of the segment filters in a way that does not fit ours. */
+void evpn_filter_why_unfit(const struct evpn_site *site, struct reason *why);
+/* Publishes or drops `receiver`. */
+void evpn_filter_follow(struct evpn_site *site);
+
+/* segment_forwarder.c */
+void evpn_forwarder_elect(struct evpn_site *site, uint64_t now_ns);
 
 /* segment_site.c */
 struct evpn_site *evpn_site_find(const struct evpn_instance *instance, const struct esi *esi);

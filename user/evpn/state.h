@@ -76,7 +76,8 @@ struct evpn_instance {
 	} rescan;
 	struct evpn_counts counts;
 	/* Those of the parts. */
-	void *segments, *vpws;
+	struct evpn_site *segments;
+	void *vpws;
 	struct evpn_backbone_route *backbone_routes;
 	struct evpn_proxy *proxy; /* or NULL */
 };
@@ -99,7 +100,8 @@ struct evpn_peer {
 struct evpn_way {
 	struct ip_addr next_hop, sid;
 	uint32_t label; /* of 20 bits, or a VNI */
-	uint32_t leaf;
+	uint16_t leaf;
+	uint8_t argument_at, argument_bits; /* of a flood's SID */
 };
 
 /* Where known unicast goes. */
@@ -119,7 +121,7 @@ struct evpn_via {
 	struct esi esi;
 	uint32_t references;
 	bool attached; /* the segments set it if we are on the segment too */
-	void *segment; /* the segments' own */
+	struct evpn_site *segment;
 };
 
 #define FOR_EACH_INSTANCE(instance, evpn)                                       \
@@ -130,6 +132,10 @@ struct evpn_via {
 struct evpn_instance *evpn_instance_named(const struct evpn *evpn, const char *service);
 /* NULL unless the member's service is an instance. */
 struct evpn_instance *evpn_instance_at(const struct evpn *evpn, uint32_t member);
+
+/* One of the segments that a bridge's circuits are on, or NULL. All have a SID argument, or none.
+ */
+const struct segment_model *evpn_any_segment(const struct evpn_instance *instance);
 
 /* member.c */
 /* One with the instance's encapsulation, control word and source. The format gives its name. */
@@ -166,8 +172,6 @@ struct evpn_peer *evpn_peer_find(const struct evpn_instance *instance,
 				 const struct ip_addr *address);
 struct evpn_peer *evpn_peer_hold(struct evpn_instance *instance, const struct ip_addr *address);
 void evpn_peer_release(struct evpn_peer *peer);
-/* The member to name as a mate in struct segment_role; 0 if there is none yet. */
-uint32_t evpn_peer_mate(const struct evpn_peer *peer);
 struct evpn_destination *evpn_destination_find(const struct evpn_instance *instance,
 					       const struct evpn_way *way);
 struct evpn_destination *evpn_destination_hold(struct evpn_instance *instance,
@@ -186,6 +190,9 @@ struct evpn_route evpn_own_route(const struct evpn_instance *instance, enum evpn
 #define EVPN_MAX_EXTRAS 4
 void evpn_advertise(const struct evpn_instance *instance, struct evpn_route route,
 		    const uint64_t *communities, size_t count);
+/* The same for a route per segment, whose SID is only its `argument`. */
+void evpn_advertise_segment(const struct evpn_instance *instance, struct evpn_route route,
+			    uint64_t esi_label, uint16_t argument);
 /* Adds nothing. */
 void evpn_originate(struct evpn *evpn, const struct evpn_route *route,
 		    const struct bgp_attributes *attributes);

@@ -88,7 +88,11 @@ int evpn_sid_read(struct wire value, uint32_t field, struct evpn_sid *sid)
 		return err == -ENOENT ? 0 : err;
 	if (wire_bytes(&value, &parts, sizeof(parts)))
 		return -EBADMSG;
-	return transpose(&parts, field, &sid->address);
+	if ((err = transpose(&parts, field, &sid->address)))
+		return err;
+	sid->argument_at = parts.block + parts.node + parts.function;
+	sid->argument_bits = parts.argument;
+	return 0;
 }
 
 static size_t begin_tlv(struct writer *writer, uint8_t type)
@@ -100,7 +104,10 @@ static size_t begin_tlv(struct writer *writer, uint8_t type)
 struct wire evpn_sid_write(const struct evpn_sid *sid, uint8_t room[EVPN_SID_ATTRIBUTE_SIZE])
 {
 	/* The file gives whole SIDs: they are told as a locator of 64 bits and a function. */
-	static const struct structure parts = { .block = 48, .node = 16, .function = 64 };
+	const struct structure parts = { .block = 48,
+					 .node = 16,
+					 .function = 64 - sid->argument_bits,
+					 .argument = sid->argument_bits };
 	struct writer writer = { .bytes = room, .size = EVPN_SID_ATTRIBUTE_SIZE };
 	size_t service, information, structure;
 

@@ -23,11 +23,14 @@ enum evpn_behavior {
 	EVPN_END_DX2 = 21,
 	EVPN_END_DT2U = 23,
 	EVPN_END_DT2M = 24,
+	EVPN_END_DT2M_NEXT_CSID = 68, /* RFC 9800 */
+	EVPN_END_DT2M_REPLACE_CSID = 124,
 };
 
 struct evpn_sid {
 	struct ip_addr address;
 	uint16_t behavior;
+	uint8_t argument_at, argument_bits; /* both 0 if no structure is given */
 };
 
 /*
@@ -36,5 +39,5 @@ struct evpn_sid {
  * malformed, or -EINVAL if the SID's structure is impossible.
  */
 int evpn_sid_read(struct wire value, uint32_t field, struct evpn_sid *sid);
-/* Nothing is transposed. */
+/* Nothing is transposed, and an argument is the last bits, whatever `argument_at` says. */
 struct wire evpn_sid_write(const struct evpn_sid *sid, uint8_t room[EVPN_SID_ATTRIBUTE_SIZE]);

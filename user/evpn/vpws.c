@@ -78,8 +78,7 @@ static struct evpn_choice choice_at(const struct evpn_site *site, uint16_t role)
 	struct evpn_choice choice = {};
 	struct reason why;
 
-	FOR_EACH_DISCOVERY(route, site)
-	{
+	FOR_EACH_DISCOVERY (route, site) {
 		if (!route->destination || !(role_of(site, route) & role))
 			continue;
 		evpn_vpws_why_unfit(site, route, &why);
@@ -100,8 +99,7 @@ struct evpn_choice evpn_vpws_choice(const struct evpn_instance *instance)
 {
 	struct evpn_choice best = {};
 
-	FOR_EACH_SITE(site, instance)
-	{
+	FOR_EACH_SITE (site, instance) {
 		struct evpn_choice choice = choice_at(site, EVPN_L2_PRIMARY);
 
 		if (!choice.count)
@@ -133,10 +131,10 @@ void evpn_vpws_why_alone(void *arg __attribute__((unused)), const struct evpn_in
 			   ip_text(&choice.destinations[0]->way.next_hop).text);
 		return;
 	}
-	FOR_EACH_SITE(site, instance)
-	FOR_EACH_DISCOVERY(route, site)
-	if (route->destination && !site->segment && !why->text[0])
-		evpn_vpws_why_unfit(site, route, why);
+	FOR_EACH_SITE (site, instance)
+		FOR_EACH_DISCOVERY (route, site)
+			if (route->destination && !site->segment && !why->text[0])
+				evpn_vpws_why_unfit(site, route, why);
 	if (!why->text[0])
 		reason_set(why, "no PE advertises remote-id %u; its circuit may be down",
 			   instance->config->import_tag);

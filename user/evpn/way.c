@@ -1,8 +1,8 @@
 /* What a route says about sending to its PE, and whether an instance can do that. */
 #include <errno.h>
 
+#include "evpn/sid_argument.h"
 #include "evpn/state.h"
-#include "evpn/tunnel.h"
 
 static int check_next_hop(const struct evpn_model *config, const struct ip_addr *next_hop,
 			  struct reason *why)
@@ -86,6 +86,11 @@ static int find_sid(const struct evpn_heard *heard, uint32_t field, struct evpn_
 
 	if (err == -ENOENT)
 		return fail(why, err, "it has no SRv6 L2 service SID, and evpn.encap is srv6");
+	if (!err && heard->route.type == EVPN_MULTICAST) {
+		evpn_argument_clear(&sid);
+		way->argument_at = sid.argument_at;
+		way->argument_bits = sid.argument_bits;
+	}
 	if (err || !ip_is_host(&sid.address))
 		return fail(why, -EINVAL,
 			    "its SRv6 SID, or the structure given for that, is invalid");

@@ -76,6 +76,15 @@ void links_find_stacks(struct kernel *kernel)
 			parent->has_upper = true;
 }
 
+static void parse_partner(const struct nlattr *bond, struct lacp_partner *partner)
+{
+	struct attrs aggregator = attrs_of_nest(attrs_of_nest(bond).at[IFLA_BOND_AD_INFO]);
+
+	attr_copy(aggregator.at[IFLA_BOND_AD_INFO_PARTNER_MAC], &partner->system,
+		  sizeof(partner->system));
+	partner->key = attr_number(aggregator.at[IFLA_BOND_AD_INFO_PARTNER_KEY]);
+}
+
 static void parse_kind(const struct nlattr *link_info, struct link *link)
 {
 	struct attrs info = attrs_of_nest(link_info), vlan;
@@ -87,6 +96,8 @@ static void parse_kind(const struct nlattr *link_info, struct link *link)
 		link->standby =
 			attr_number(attrs_of_nest(info.at[IFLA_INFO_SLAVE_DATA])
 					    .at[IFLA_BOND_SLAVE_STATE]) != BOND_STATE_ACTIVE;
+	if (strcmp(link->kind, "bond") == 0)
+		parse_partner(info.at[IFLA_INFO_DATA], &link->partner);
 	if (strcmp(link->kind, "vlan") != 0)
 		return;
 	vlan = attrs_of_nest(info.at[IFLA_INFO_DATA]);

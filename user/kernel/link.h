@@ -14,6 +14,12 @@ enum redirect_support {
 	REDIRECT_NOT_READY,
 };
 
+/* The far end of a bond's active aggregator, by LACP. */
+struct lacp_partner {
+	struct mac_addr system; /* zeros if there is none */
+	uint16_t key;
+};
+
 struct link {
 	uint32_t ifindex;
 	uint64_t serial; /* grows with every report about the link, a change of offloads included */
@@ -28,6 +34,7 @@ struct link {
 	uint32_t parent; /* the link that this one is stacked on, or 0; never a veth's peer */
 	uint32_t master; /* its bridge or bond, or 0 */
 	bool standby; /* a bond's slave that is not in use */
+	struct lacp_partner partner; /* the kernel may change it without a report */
 	uint16_t vlan_tpid, vlan_id; /* vlan_tpid is 0 unless this is a VLAN device */
 	enum redirect_support redirect;
 };

@@ -3,6 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "service/discovery.h"
+
 #define GOLDEN_RATIO_16 40503
 
 struct repeater {
@@ -70,10 +72,17 @@ static const char *obstacle_toward(const struct oam_point *point, enum facing to
 	return mac_is_station(&point->mac) ? NULL : "it has no port to take an address from";
 }
 
+static bool stands_by_on_segment(const struct oam_point *point)
+{
+	return point->member->kind == MEMBER_CIRCUIT &&
+	       pe_is_held_back(point->pe, FINDER_EVPN, point->member_slot);
+}
+
 static bool signals_by(const struct mep *mep, enum fault_signal signal)
 {
 	return mep->model->fault_signal == signal &&
-	       pe_far_side_has_failed(mep->point.pe, mep->point.member_slot);
+	       (pe_far_side_has_failed(mep->point.pe, mep->point.member_slot) ||
+		stands_by_on_segment(&mep->point));
 }
 
 const char *transmit_obstacle(const struct mep *mep)
@@ -83,7 +92,8 @@ const char *transmit_obstacle(const struct mep *mep)
 	if (mep->behind_lock)
 		return "a lower MEP of its member is locked";
 	if (signals_by(mep, SIGNAL_STOP_CCMS))
-		return "the line's other side has failed";
+		return stands_by_on_segment(&mep->point) ? "its circuit stands by on its segment" :
+							   "the line's other side has failed";
 	return obstacle_toward(&mep->point, mep->model->facing);
 }
 

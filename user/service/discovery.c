@@ -222,6 +222,8 @@ void pe_hold_back(struct pe *pe, enum finder finder, uint32_t slot, bool held)
 	if (!member || pe_is_held_back(pe, finder, slot) == held)
 		return;
 	member->memo->held_by = held ? finder + 1 : 0;
+	/* Its state stays the same, but its MEPs still send, and may have to tell. */
+	member->has_news |= member->health == HEALTH_FAULT;
 	member_evaluate(pe, member, false);
 }
 

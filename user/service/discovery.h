@@ -28,7 +28,8 @@ struct found_member {
 	uint8_t encap; /* ENCAP_MPLS, ENCAP_VXLAN or ENCAP_SRV6 */
 	bool leaf; /* it sends to leaves of an E-Tree, which no leaf's frame may reach */
 	uint8_t unused;
-	uint32_t leaf_label; /* the peer's for a flooder, and ours for what takes floods */
+	/* The peer's for a flooder, and ours for what takes floods; over SRv6, `sid`'s argument. */
+	uint32_t leaf_label;
 	uint32_t vni, out_vni; /* ours and the peer's */
 	struct ip_addr source; /* of what is sent over IP, and where VXLAN arrives */
 	struct ip_addr sid; /* ours for a receiver, and otherwise the peer's */

@@ -25,10 +25,11 @@ void pe_set_group(struct pe *pe, uint32_t group, const uint32_t *members, uint32
 struct segment_role {
 	bool forwarder;
 	bool local_bias; /* RFC 8365 section 8.3.1, where there are no labels */
-	uint32_t label; /* our ESI label */
+	uint32_t label; /* our ESI label, or SID argument */
 	struct mac_addr backbone_mac; /* the source of its frames in a backbone; or zeros */
 	uint32_t count;
-	/* The segment's other PEs: the member that floods to each, and that one's ESI label. */
+	/* The segment's other PEs, as in struct fabric; with local bias, by what receives from
+	 * them. */
 	uint32_t mates[MAX_MATES], mate_labels[MAX_MATES];
 };
 

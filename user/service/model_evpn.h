@@ -71,6 +71,28 @@ enum segment_mode {
 enum segment_election {
 	ELECTION_MODULO,
 	ELECTION_PREFERENCE,
+	ELECTION_LOWEST_PREFERENCE,
+	ELECTION_MANUAL,
+	ELECTION_LOWEST_ADDRESS,
+};
+
+#define ELECTION_NAMES                                                                    \
+	[ELECTION_MODULO] = "modulo", [ELECTION_PREFERENCE] = "preference",               \
+	[ELECTION_LOWEST_PREFERENCE] = "lowest-preference", [ELECTION_MANUAL] = "manual", \
+	[ELECTION_LOWEST_ADDRESS] = "lowest-address"
+
+static inline bool election_has_preferences(enum segment_election election)
+{
+	return election == ELECTION_PREFERENCE || election == ELECTION_LOWEST_PREFERENCE;
+}
+
+struct evi_range {
+	uint32_t first, last;
+};
+
+struct evi_list {
+	uint32_t count;
+	struct evi_range *ranges;
 };
 
 enum segment_standby {
@@ -82,13 +104,26 @@ enum segment_standby {
 struct segment_model {
 	const char *name;
 	const char *description;
-	uint8_t esi[ESI_SIZE];
+	uint8_t esi[ESI_SIZE]; /* zeros with `bond` */
+	const char *bond; /* whose LACP partner gives the ESI; or NULL */
 	enum segment_mode mode;
 	enum segment_election election;
 	enum segment_standby standby;
 	uint32_t preference, activation_ms, boot_s;
 	uint32_t down_after; /* failed circuits; 0 for all */
-	bool advertise_election, core_isolation, revertive;
+	struct evi_list primary_evis, reversed_evis;
+	uint32_t sid_argument; /* Arg.FE2, or 0 for local bias */
+	bool advertise_election, by_circuit, core_isolation, revertive;
 	bool has_backbone_mac;
 	struct mac_addr backbone_mac;
 };
+
+#define SID_ARGUMENT_BITS 16
+
+/* Ours is a SID's last bits. */
+static inline struct ip_addr sid_with_argument(struct ip_addr sid, uint16_t argument)
+{
+	sid.bytes[14] = argument >> 8;
+	sid.bytes[15] = argument & 0xff;
+	return sid;
+}
