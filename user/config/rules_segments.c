@@ -84,9 +84,9 @@ static const char *fault_in_pbb(const struct service_model *service,
 		return "is all-active, so its PEs must share an address in the backbone; give the "
 		       "segment a backbone-mac";
 	if (segment->mode == SEGMENT_SINGLE_ACTIVE && !service_bridges(service) &&
-	    !(segment->has_backbone_mac && segment->election == ELECTION_PREFERENCE))
+	    !(segment->has_backbone_mac && segment_has_one_forwarder(segment)))
 		return "is single-active, and the far end of an e-line over PBB sends to one address; "
-		       "give the segment a backbone-mac and election: preference, or mode: all-active";
+		       "give the segment a backbone-mac and election: preference without reversed-evis, or mode: all-active";
 	return NULL;
 }
 

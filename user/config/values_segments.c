@@ -1,4 +1,4 @@
-/* Ethernet segment identifiers. */
+/* Ethernet segment identifiers, and ranges of EVIs. */
 #include <ctype.h>
 #include <stdlib.h>
 #include <string.h>

@@ -76,7 +76,7 @@ static bool attracts(const struct evpn_site *site)
 
 	return evpn_circuit_is_ready(site) && segment->config->has_backbone_mac &&
 	       (site->forwarder || !segment->single_active ||
-		segment->config->election != ELECTION_PREFERENCE);
+		!segment_has_one_forwarder(segment->config));
 }
 
 static void want_all(struct evpn_instance *instance)

@@ -118,6 +118,13 @@ struct segment_model {
 	struct mac_addr backbone_mac;
 };
 
+/* Its election gives all its services to the same PE. */
+static inline bool segment_has_one_forwarder(const struct segment_model *segment)
+{
+	return segment->election == ELECTION_LOWEST_ADDRESS ||
+	       (election_has_preferences(segment->election) && !segment->reversed_evis.count);
+}
+
 #define SID_ARGUMENT_BITS 16
 
 /* Ours is a SID's last bits. */
