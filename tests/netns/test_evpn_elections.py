@@ -119,6 +119,8 @@ def test_a_pe_that_comes_back_does_not_take_over(net):
     first = net.pes[0]
     with net.cut(2), net.cut(0):
         net.wait_winner("stay", 1, among=[1])
+        wait_for(lambda: [one["preference"] for one in show_segment(first, "stay")["pes"]] == [200],
+                 "the first PE to hear of the forwarder")
     net.wait_preferences(200, 200, 100)
     net.wait_winner("stay", 1)
     logged = len(net.pes[1].log())
