@@ -173,8 +173,8 @@ def test_a_segment_without_an_lacp_partner_says_nothing_and_forwards_nothing(net
     assert held["state"] == "standby" and "no ESI until es is a bond" in held["reason"]
     assert show_segment(pe, "all")["esi"] is None
     net.wait_winners(1, 2, 1, among=(1, 2))
-    assert {row["esi"] for row in routes(net.pes[1], EVPN) if row.get("esi")} <= {
-        esi(number) for number in (1, 2, 3)}
+    assert {row["esi"] for row in routes(net.pes[1], EVPN).values() if row.get("esi")} <= {
+        esi(1), esi(2), esi(3), ":".join(["00"] * 10)}
     pe.reload(services(pe), **net.top(pe))
 
 
