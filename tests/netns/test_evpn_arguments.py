@@ -1,6 +1,6 @@
 """
-Arg.FE2 on a segment that is shared with a scripted PE. Its routes and SIDs have the structure of the
-examples in RFC 9819, which is not ours.
+Arg.FE2 on a segment that is shared with a scripted PE. Its routes and SIDs have the structure of
+the examples in RFC 9819, which is not ours.
 """
 import socket
 import struct
