@@ -112,9 +112,9 @@ static size_t write_ipv4(const struct packet *packet, size_t size, uint8_t *byte
 
 	memcpy(&ip.saddr, packet->source.bytes, sizeof(ip.saddr));
 	memcpy(&ip.daddr, packet->destination.bytes, sizeof(ip.daddr));
-	ip.check =
-		htons(checksum_of(checksum_add(0, (const uint8_t *)&ip, sizeof(ip))) % UINT16_MAX);
 	memcpy(bytes, &ip, sizeof(ip));
+	ip.check = htons(checksum_of(checksum_add(0, bytes, sizeof(ip))) % UINT16_MAX);
+	memcpy(bytes + offsetof(struct iphdr, check), &ip.check, sizeof(ip.check));
 	return sizeof(ip);
 }
 
