@@ -1,6 +1,7 @@
 /* PBB-EVPN's index of floods and segments, and what the programs make of it. */
 #include <bpf/bpf.h>
 #include <errno.h>
+#include <stdio.h>
 
 #include "dataplane/backbone_index.h"
 #include "dataplane/private.h"
@@ -35,7 +36,7 @@ static struct dp_backbone_entry apply_backbone(void)
 		       "pbb: {edge: {backbone: core, i-sid: 5}}}}",
 		       MEMBERS));
 	pe_set_finder(rig.pe, FINDER_EVPN, &ops, NULL);
-	strcpy(rig.service, "core");
+	snprintf(rig.service, sizeof(rig.service), "core");
 	red = rig_service_model("red");
 	return dp_segment_address(pe_member_slot(rig.pe, red, model_member(red, "edge")), &site,
 				  pe_member_slot(rig.pe, red, model_member(red, "a")));
@@ -45,7 +46,7 @@ static uint32_t add_flooder(const char *name, const char *peer)
 {
 	struct found_member member = { .out_label = 0x300, .duties = DUTY_FLOODS };
 
-	strcpy(member.name, name);
+	snprintf(member.name, sizeof(member.name), "%s", name);
 	return add_found(member, peer);
 }
 

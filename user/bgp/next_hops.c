@@ -38,7 +38,7 @@ static bool resolves(const struct bgp_table *table, const struct bgp_next_hop *h
 {
 	const struct bgp *bgp = table->bgp;
 
-	return !hop->watch || bgp->resolver->is_routed(hop->watch) ||
+	return !bgp->resolver || !hop->watch || bgp->resolver->is_routed(hop->watch) ||
 	       (!bgp_is_labeled(table->family) &&
 		bgp->resolver->is_labeled(bgp->io_arg, &hop->address));
 }

@@ -106,14 +106,16 @@ bool bgp_walk_some(struct bgp_table *table, uint64_t *cursor, size_t count,
 		   void (*visit)(void *arg, struct bgp_entry *entry), void *arg)
 {
 	uint64_t from = *cursor;
-	struct bgp_link *link;
+	struct bgp_link *link, *next;
 
 	while (count--) {
 		if (!bgp_index_next(&table->entries, cursor, &link))
 			return false;
-		for (; link; link = link->next)
+		for (; link; link = next) {
+			next = link->next;
 			if (!bgp_index_has_passed(from, link) && best_of((struct bgp_entry *)link))
 				visit(arg, (struct bgp_entry *)link);
+		}
 	}
 	return true;
 }
