@@ -180,7 +180,7 @@ static const struct ctl_command commands[] = {
 	  .run = encode },
 	{ .name = "docsis check", .operands = { "FILE" }, .required = 1,
 	  .options = OPTION(SECRET_FILE) | OPTION(MULTIPOINT),
-	  .summary = "Say which services a cable modem's file makes, or why it is rejected",
+	  .summary = "Say which services a modem's file makes, or why it is rejected",
 	  .examples = "docsis check cm1.cm\ndocsis check cm1.cm --multipoint --secret-file secret",
 	  .run = docsis_check },
 	{},

@@ -188,13 +188,13 @@ static const struct layout layout_modem_macs = {
 /* clang-format off */
 static const struct ctl_command commands[] = {
 	{ .name = "show modems", .operands = { "MAC" }, .parameters = show_modems_parameters,
-	  .summary = "Cable modems, and why any is rejected; for one, its VPNs, flows and hosts",
+	  .summary = "Cable modems, and why any is rejected; for one, its details",
 	  .examples = "show modems\nshow modems 00:10:95:00:00:01", .run = show_modems },
 	{ .name = "show modem-macs",
 	  .summary = "Frames by host and group in the modems' multipoint VPNs",
 	  .examples = "show modem-macs", .run = ctl_ask, .layout = &layout_modem_macs },
 	{ .name = "clear modems", .operands = { "MAC" }, .parameters = clear_modems_parameters,
-	  .summary = "Forget the hosts that were snooped from DHCP or counted toward Max CPE",
+	  .summary = "Forget the hosts snooped from DHCP or counted toward Max CPE",
 	  .examples = "clear modems 00:10:95:00:00:01", .run = ctl_ask, .layout = &layout_silent },
 	{},
 };
