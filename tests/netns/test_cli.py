@@ -28,7 +28,7 @@ def pe(module_lab):
 def commands():
     """Each command's words, from the overview."""
     section = l2vpnctl("--help").stdout.split("Commands:\n")[1].split("\n\n")[0]
-    return re.findall(r"^  ([a-z]\w*(?: [a-z]\w*)*)", section, re.M)
+    return re.findall(r"^  ([a-z][\w-]*(?: [a-z][\w-]*)*)", section, re.M)
 
 
 def options(*command):
