@@ -57,9 +57,6 @@ void rules_segment(struct decoder *decoder, const struct section *section)
 {
 	const struct segment_model *segment = section->value;
 
-	if (segment->bond && section_has(section, &segment->esi))
-		decode_error(decoder, place_of(section, &segment->bond),
-			     "esi-from-lacp takes the place of esi; remove one of them");
 	if (segment->standby != SEGMENT_STANDBY_SILENT && segment->mode == SEGMENT_ALL_ACTIVE &&
 	    section_good(section, &segment->mode))
 		decode_error(decoder, place_of(section, &segment->standby),
