@@ -30,7 +30,7 @@ static struct race {
 	_Atomic bool running;
 	_Atomic uint32_t contested; /* the host that both cores are busy with */
 	_Atomic uint32_t delivered, misdelivered, failed_runs;
-	uint32_t spilled;
+	uint32_t spilled, twins;
 } race;
 
 static uint64_t key_of(uint64_t mac)
@@ -113,6 +113,23 @@ static void sweep(void)
 		;
 }
 
+/* Only this core removes entries, so two that it sees in turn were there at once. */
+static uint32_t entries_of(uint32_t host)
+{
+	const struct store *store = race.dp->store;
+	uint64_t key = key_of(race.hosts[host]);
+	uint32_t count = 0;
+
+	for (uint32_t choice = 0; choice < BUCKET_CHOICES; choice++)
+		FOR_EACH (place, store->macs[mac_bucket(&store->hash, key, choice)].entries,
+			  BUCKET_ENTRIES) {
+			struct mac_entry entry = entry_sight(place).entry;
+
+			count += entry.key == key && entry.ref;
+		}
+	return count;
+}
+
 /* A place comes free in front of the one that the other core is about to claim for the host. */
 static void take_step(uint32_t dice)
 {
@@ -127,6 +144,7 @@ static void take_step(uint32_t dice)
 		speak(host, 0);
 	speak(rival, 0);
 	ask_for(host);
+	race.twins += entries_of(host) > 1;
 }
 
 static void age_or_flush(uint32_t dice)
@@ -246,6 +264,7 @@ RIG_TEST(race, learning_moves_and_aging, WAY_TEST_RUN)
 	pthread_join(other, NULL);
 	cr_assert_eq(race.failed_runs, 0);
 	cr_assert_eq(race.misdelivered, 0);
+	cr_assert_eq(race.twins, 0, "a MAC had two entries %u times", race.twins);
 	cr_assert(race.delivered && race.spilled && dp_mac_counts(race.dp, race.service).moves,
 		  "the race lacked deliveries, spills or moves");
 	for (uint32_t host = 0; host < HOSTS; host++)
