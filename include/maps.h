@@ -13,7 +13,7 @@
 #include "counters.h"
 
 /* Raise this with any change to a pinned record, here or in the daemon's dataplane/store.h. */
-#define LAYOUT_VERSION 3
+#define LAYOUT_VERSION 4
 
 /* Parts of the programs that are only loaded while something uses them. */
 enum feature {
