@@ -16,6 +16,16 @@ void reason_set(struct reason *why, const char *format, ...)
 	text_printable(why->text, sizeof(why->text), raw);
 }
 
+void text_append(char *text, size_t size, const char *format, ...)
+{
+	size_t used = strlen(text);
+	va_list values;
+
+	va_start(values, format);
+	vsnprintf(text + used, size - used, format, values);
+	va_end(values);
+}
+
 /* The length of the printable UTF-8 character at `at`, or 0 if there is none. */
 static size_t printable_length(const uint8_t *at)
 {

@@ -20,6 +20,10 @@ PRINTF(2, 3) void reason_set(struct reason *why, const char *format, ...);
 		error_;                       \
 	})
 
+/* What does not fit is cut off. The macro takes any struct with an array called `text`. */
+PRINTF(3, 4) void text_append(char *text, size_t size, const char *format, ...);
+#define TEXT_APPEND(holder, ...) text_append((holder)->text, sizeof((holder)->text), __VA_ARGS__)
+
 /*
  * Copies `text`, writing control characters (C0, DEL and C1) and bytes that are not UTF-8 as \xNN.
  * What does not fit is cut off between characters. Returns `out`.

@@ -144,7 +144,7 @@ static const struct key control_keys[] = {
 };
 
 static const struct key mpls_keys[] = {
-	{ "local-labels", LIST_OF(NUMBER(MIN_LABEL, MAX_LABEL, .accept = rules_accept_local_label),
+	{ "local-labels", MANY_OF(NUMBER(MIN_LABEL, MAX_LABEL, .accept = rules_accept_local_label),
 				  .compare = rules_compare_numbers),
 	  FIELD(model, local_labels),
 	  .help = "Transport labels that end at this PE. Explicit null always does." },
@@ -158,7 +158,7 @@ static const struct key file_keys[] = {
 	  .help = "The version of this format." },
 	{ "router-id", &config_ip_type, FIELD(model, router_id),
 	  .help = "This PE's own address, LSR ID and BGP identifier. LDP and BGP need one in IPv4." },
-	{ "include", LIST_OF(TEXT(MAX_PATTERN, .expects = "a path or glob of up to 1024 bytes"),
+	{ "include", MANY_OF(TEXT(MAX_PATTERN, .expects = "a path or glob of up to 1024 bytes"),
 			     .max = CONFIG_MAX_PATTERNS), LOOSE(include),
 	  .help = "Further files with `services` and `ports`." },
 	{ "attach", ATTACH, LOOSE(attach), .fallback = "exclusive",

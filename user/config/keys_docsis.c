@@ -38,7 +38,7 @@ static const struct key modem_keys[] = {
 	{ "config", PATH, FIELD(modem_model, config), .required = true,
 	  .help = "The modem's configuration file, binary or text." },
 	{ "embedded-hosts",
-	  LIST_OF(SECTION("an embedded host", host_keys, .shorthand = "mac",
+	  MANY_OF(SECTION("an embedded host", host_keys, .shorthand = "mac",
 			  .size = sizeof(struct embedded_host_model)), .max = MAX_EMBEDDED_HOSTS),
 	  LISTED(modem_model, host_count),
 	  .help = "Hosts inside the modem, which the CM interface mask tells from the customer's." },

@@ -50,7 +50,7 @@
 	  .help = "Not in an E-Line. This PE's End.DT2M SID, to which the peer sends floods." }, \
 	{ "out-flood-sid", &config_ip_type, ENCAP(out.flood_sid), .otherwise = "`out-sid`", \
 	  .help = "Not in an E-Line. The SID that floods are sent to." }, \
-	{ "segments", LIST_OF(&config_ip_type, .max = MAX_SEGMENTS), ENCAP(segments), \
+	{ "segments", MANY_OF(&config_ip_type, .max = MAX_SEGMENTS), ENCAP(segments), \
 	  .help = "The SRv6 segments to pass before `out-sid`, in the order of travel." }
 
 /* clang-format on */

@@ -89,7 +89,7 @@ static const struct type l2pt_rewrites = {
 	       .size = STORMS * sizeof(struct rate_model), \
 	       .help = "Not in an E-Line. Limits what this member may have flooded."), \
 	COMMON("static-macs", \
-	       LIST_OF(UNICAST_MAC(.accept = rules_accept_static_mac), \
+	       MANY_OF(UNICAST_MAC(.accept = rules_accept_static_mac), \
 		       .compare = rules_compare_macs), \
 	       FIELD(member_model, static_macs), \
 	       .help = "Not in an E-Line. Addresses behind this member that never age or move."), \
@@ -192,7 +192,7 @@ static const struct key pseudowire_keys[] = {
 	{ "status", &config_status_type, OPTIONAL(member_model, pseudowire.status),
 	  .otherwise = "off",
 	  .help = "Static only. Status messages inside the pseudowire (RFC 6478)." },
-	{ "transport-labels", LIST_OF(&transport_label, .max = MAX_TRANSPORT_LABELS),
+	{ "transport-labels", MANY_OF(&transport_label, .max = MAX_TRANSPORT_LABELS),
 	  FIELD(member_model, pseudowire.transport_labels),
 	  .given_offset = offsetof(struct member_model, pseudowire.has_transport_labels),
 	  .otherwise = "those of the route or of LDP, if any",

@@ -159,7 +159,7 @@ static const struct key mep_keys[] = {
 	  FIELD(mep_model, ma_format), .fallback = "string",
 	  .help = "How `ma` is sent." },
 	{ "remote-meps",
-	  LIST_OF(MEP_ID, .max = MAX_REMOTES_OF_MEP, .compare = rules_compare_numbers),
+	  MANY_OF(MEP_ID, .max = MAX_REMOTES_OF_MEP, .compare = rules_compare_numbers),
 	  LISTED(mep_model, remote_count),
 	  .help = "The MEPs whose CCMs are expected. Its own ID is passed over." },
 	{ "ccm", BOOLEAN, FIELD(mep_model, ccm), .fallback = "true",

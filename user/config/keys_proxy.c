@@ -10,7 +10,7 @@ static const struct key static_keys[] = {
 	{ "ip", TYPE(.syntax = &host_ip_syntax, .size = sizeof(struct ip_addr),
 		     .expects = "a host's IPv4 or IPv6 address", .pattern = "^" IP_PATTERN "$"),
 	  FIELD(static_ip_model, ip), .required = true, .help = "The address." },
-	{ "mac", LIST_OF(UNICAST_MAC(), .min = 1, .max = MAX_ALLOWED_MACS,
+	{ "mac", MANY_OF(UNICAST_MAC(), .min = 1, .max = MAX_ALLOWED_MACS,
 			 .compare = rules_compare_macs),
 	  LISTED(static_ip_model, mac_count), .required = true,
 	  .help = "Its MAC, or those that may have it. It counts while one is at this PE." },
@@ -34,7 +34,7 @@ static const struct key duplicates_keys[] = {
 static const struct key proxy_keys[] = {
 	{ "snoop", BOOLEAN, FIELD(proxy_model, snoop), .fallback = "false",
 	  .help = "Learn addresses from the circuits' ARP and neighbor advertisements." },
-	{ "static", LIST_OF(SECTION("a static address", static_keys,
+	{ "static", MANY_OF(SECTION("a static address", static_keys,
 				    .size = sizeof(struct static_ip_model),
 				    .finish = rules_static_ip),
 			    .max = MAX_PROXY_LIMIT, .compare = rules_compare_static_ips),

@@ -32,11 +32,11 @@ static const struct key segment_keys[] = {
 	{ "preference", NUMBER(0, UINT16_MAX), FIELD(segment_model, preference), .fallback = "32767",
 	  .help = "With `election: preference` the highest wins, and with `lowest-preference` the "
 		  "lowest." },
-	{ "reversed-evis", LIST_OF(&evis_type, .max = MAX_EVI_RANGES),
+	{ "reversed-evis", MANY_OF(&evis_type, .max = MAX_EVI_RANGES),
 	  LISTED(segment_model, reversed_evis), .otherwise = "none",
 	  .help = "Only with preferences. The EVIs or I-SIDs for which they count the other way "
 		  "round. The same on all PEs." },
-	{ "primary-evis", LIST_OF(&evis_type, .max = MAX_EVI_RANGES),
+	{ "primary-evis", MANY_OF(&evis_type, .max = MAX_EVI_RANGES),
 	  LISTED(segment_model, primary_evis), .otherwise = "none",
 	  .help = "Only with `election: manual`. The EVIs or I-SIDs that this PE wins. The other PE "
 		  "must list all the rest." },

@@ -114,7 +114,7 @@ static const struct key restart_keys[] = {
 #define HOLD SECONDS(1, MAX_LDP_HOLD_S)
 
 static const struct key ldp_keys[] = {
-	{ "interfaces", LIST_OF(INTERFACE, .max = MAX_PORTS, .compare = schema_compare_names),
+	{ "interfaces", MANY_OF(INTERFACE, .max = MAX_PORTS, .compare = schema_compare_names),
 	  LISTED(ldp_model, interface_count),
 	  .help = "Where link hellos are sent and heard. Targeted ones follow from the "
 		  "pseudowires." },

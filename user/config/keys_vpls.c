@@ -13,7 +13,7 @@
 static const struct key site_keys[] = {
 	{ "id", ID, FIELD(site_model, id), .required = true,
 	  .help = "The site's number, which is the same on each PE that it is attached to." },
-	{ "members", LIST_OF(NAME, .min = 1, .max = MAX_SITE_MEMBERS,
+	{ "members", MANY_OF(NAME, .min = 1, .max = MAX_SITE_MEMBERS,
 			     .compare = schema_compare_names),
 	  LISTED(site_model, member_count), .required = true,
 	  .help = "The circuits and pseudowires that lead to it." },
@@ -28,7 +28,7 @@ static const struct key vpls_keys[] = {
 	  .help = "The service's number, which is the same on all its PEs." },
 	{ "ve-id", ID, FIELD(vpls_model, ve_id), .otherwise = "none, and LDP gives the labels",
 	  .help = "This PE's number in the service. With it, BGP gives the labels too." },
-	{ "remote-ve-ids", LIST_OF(ID, .min = 1, .max = MAX_ENDPOINT_MEMBERS),
+	{ "remote-ve-ids", MANY_OF(ID, .min = 1, .max = MAX_ENDPOINT_MEMBERS),
 	  LISTED(vpls_model, remote_count), .otherwise = "required in an E-Line with `ve-id`, unless `single-peer`",
 	  .help = "The far end, and then those that stand in for it." },
 	{ "single-peer", BOOLEAN, FIELD(vpls_model, single_peer), .fallback = "false",

@@ -142,16 +142,6 @@ void config_report_free(struct config_report *report)
 	*report = (struct config_report){};
 }
 
-void phrase_add(struct phrase *phrase, const char *format, ...)
-{
-	size_t used = strlen(phrase->text);
-	va_list values;
-
-	va_start(values, format);
-	vsnprintf(phrase->text + used, sizeof(phrase->text) - used, format, values);
-	va_end(values);
-}
-
 void phrase_add_choice(struct phrase *phrase, const char *word, size_t index, size_t count)
 {
 	phrase_add(phrase, "%s%s", !index ? "" : index + 1 < count ? ", " : " or ", word);

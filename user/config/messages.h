@@ -41,7 +41,7 @@ bool messages_full(const struct messages *messages);
 /* "FILE:LINE", for naming the other side of a conflict. */
 struct phrase messages_place(const struct messages *messages, place_t place);
 
-PRINTF(2, 3) void phrase_add(struct phrase *phrase, const char *format, ...);
+#define phrase_add(phrase, ...) TEXT_APPEND(phrase, __VA_ARGS__)
 
 /* Adds one of `count` alternatives, with the comma or "or" that goes before it. */
 void phrase_add_choice(struct phrase *phrase, const char *word, size_t index, size_t count);

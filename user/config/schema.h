@@ -174,7 +174,7 @@ FILE *schema_stream(char **text, size_t *size);
 	.offset = offsetof(struct owner, field), .count_offset = offsetof(struct owner, count)
 
 #define TYPE(...) (&(const struct type){ __VA_ARGS__ })
-#define LIST_OF(type, ...) \
+#define MANY_OF(type, ...) \
 	TYPE(.shape = SHAPE_LIST, .size = sizeof(struct list), .item = (type), __VA_ARGS__)
 #define NAMED(names, type, ...) \
 	TYPE(.shape = SHAPE_NAMED, .name = (names), .item = (type), __VA_ARGS__)

@@ -1,7 +1,6 @@
 #include "docsis/values.h"
 
 #include <errno.h>
-#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -14,16 +13,6 @@ enum {
 	FAMILY_IPV4 = 1,
 	FAMILY_IPV6 = 2
 };
-
-void word_add(struct word *word, const char *format, ...)
-{
-	size_t used = strlen(word->text);
-	va_list values;
-
-	va_start(values, format);
-	vsnprintf(word->text + used, sizeof(word->text) - used, format, values);
-	va_end(values);
-}
 
 uint32_t number_of_bytes(const uint8_t *bytes, size_t size)
 {

@@ -31,4 +31,4 @@ void bytes_write(struct wire value, struct word *word);
 /* False unless it is printable ASCII that needs no escapes. */
 bool string_write(struct wire value, struct word *word);
 
-PRINTF(2, 3) void word_add(struct word *word, const char *format, ...);
+#define word_add(word, ...) TEXT_APPEND(word, __VA_ARGS__)
