@@ -147,6 +147,19 @@ def test_the_lowest_preference_wins_but_for_the_reversed_evis(net):
                for one in transcript.read(net.pes[0].loopback))
 
 
+@pytest.mark.parametrize("by_circuit, winner", [(True, 1), (False, 0)])
+def test_a_pe_without_the_service_stands_unless_circuits_count(net, by_circuit, winner):
+    first, settings = net.pes[0], {"advertise_election": True, "by_circuit": by_circuit}
+    with net.electing(*[settings] * 3):
+        net.wait_winners(0, 1, 2)
+        first.reload({name: one for name, one in services(first).items() if name != "a"},
+                     **net.top(first, **settings))
+        for pe in net.pes[1:]:
+            wait_for(lambda: f"{first.loopback}:{VLANS['a']}" not in str(routes(pe, EVPN)),
+                     "the service's routes to go")
+        net.wait_winner("a", winner, among=(1, 2))
+
+
 def test_the_lowest_address_wins_all(net):
     with net.electing(*[{"election": "lowest-address"}] * 3):
         net.wait_winners(0, 0, 0)
