@@ -151,6 +151,12 @@ void status_drops(const struct pe *pe UNUSED, uint64_t packets[DROP_COUNT])
 	memset(packets, 1, DROP_COUNT * sizeof(*packets));
 }
 
+void status_usage(const struct pe *pe UNUSED,
+		  void (*visit)(void *arg, const char *table, uint32_t slots), void *arg)
+{
+	visit(arg, "members", 2);
+}
+
 void status_walk_macs(const struct pe *pe UNUSED, struct walk_cursor *cursor,
 		      void (*visit)(void *arg, const struct mac_status *mac), void *arg)
 {
