@@ -179,21 +179,6 @@ def test_a_modem_does_not_get_the_vlan_of_a_vlan_device(net):
     pe.ip("link delete server.77")
 
 
-def test_trace_and_capture_load_with_every_feature(net):
-    def captured():
-        assert capture.poll() is None, pe.machine.read(capture.output)
-        net.b.send(sent)
-        net.a.expect(sent)
-        return sent in pe.machine.read(file, text=False)
-
-    pe, file, sent = net.pe, net.pe.directory / "capture.pcapng", tagged(frame(), 10)
-    assert "drop: ingress-filter" in pe.trace("a", tagged(udp(23), 10))
-    capture = pe.spawn(BUILD / "l2vpnctl", "--socket", pe.socket_path, "capture", "metered",
-                       "--write", file)
-    wait_for(captured, "a captured frame", COMMAND_TIMEOUT_S, longest_pause=1)
-    pe.kill()  # a clean stop would wait for one more load
-
-
 def test_a_segment_takes_its_esi_from_the_lacp_partner(net):
     def esi_of_switch():
         bond = net.switch.link("lag")
@@ -214,3 +199,19 @@ def test_a_segment_takes_its_esi_from_the_lacp_partner(net):
     wait_for(lambda: shown() == (last, "down"), shown, COMMAND_TIMEOUT_S)
     net.switch.ip("link set lag1 up", "link set lag2 up")
     wait_for(lambda: shown() == (last, "up"), shown, COMMAND_TIMEOUT_S)
+
+
+def test_trace_and_capture_load_with_every_feature(net):
+    """It stays last, since it ends the daemon."""
+    def captured():
+        assert capture.poll() is None, pe.machine.read(capture.output)
+        net.b.send(sent)
+        net.a.expect(sent)
+        return sent in pe.machine.read(file, text=False)
+
+    pe, file, sent = net.pe, net.pe.directory / "capture.pcapng", tagged(frame(), 10)
+    assert "drop: ingress-filter" in pe.trace("a", tagged(udp(23), 10))
+    capture = pe.spawn(BUILD / "l2vpnctl", "--socket", pe.socket_path, "capture", "metered",
+                       "--write", file)
+    wait_for(captured, "a captured frame", COMMAND_TIMEOUT_S, longest_pause=1)
+    pe.kill()  # a clean stop would wait for one more load
