@@ -226,9 +226,11 @@ def test_the_extended_mic_must_cover_all_that_registration_reads(files):
         return shown["cmts_mic"], files.run("check", binary, check=False).returncode
 
     settings = tlv(65, tlv(1, 1)), tlv(3, 1), tlv(9, "image")
-    assert verdict(extended({3, 43, 65}, *settings)) == ("good", 0)
+    needed = set(range(1, 66)) - {6, 7, 9}
+    assert verdict(extended(needed, *settings)) == ("good", 0)
     assert verdict(extended({6}, *settings)) == ("good", 0)
-    for types in {3, 43}, {3, 65}, set():
+    # The file has no TLV 18 or 60, but they may have been taken out.
+    for types in *(needed - {kind} for kind in (18, 43, 60, 65)), set():
         assert verdict(extended(types, *settings)) == ("partial", 1)
     assert "leaves out" in files.complaint(extended({3, 43}, *settings))
     for algorithm in 2, 43:

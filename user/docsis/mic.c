@@ -3,7 +3,6 @@
 #include <nettle/hmac.h>
 #include <nettle/memops.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "docsis/mmh.h"
 #include "docsis/names.h"
@@ -132,17 +131,23 @@ static bool digest_extended(struct wire settings, const struct tlv *algorithm,
 	return known;
 }
 
-/* Whoever changes a setting that the bitmap leaves out can mend the CM MIC, which has no key. */
-static bool leaves_out_settings(const struct tlv *root, const struct tlv *bitmap)
+static bool leaves_out_any(const struct tlv *bitmap, const uint8_t *types, size_t count)
 {
-	if (tlv_has_bit(bitmap, TLV_CM_MIC))
-		return false;
-	FOR_EACH_TLV (setting, root)
-		if (setting->type != TLV_CM_MIC && !tlv_has_bit(bitmap, setting->type) &&
-		    (memchr(covered, setting->type, sizeof(covered)) ||
-		     memchr(also_read, setting->type, sizeof(also_read))))
+	FOR_EACH (type, types, count)
+		if (*type != TLV_CM_MIC && !tlv_has_bit(bitmap, *type))
 			return true;
 	return false;
+}
+
+/*
+ * Whoever changes a setting that the bitmap leaves out can mend the CM MIC, which has no key. Those
+ * that the file lacks count too, since they may have been removed.
+ */
+static bool leaves_out_settings(const struct tlv *bitmap)
+{
+	return !tlv_has_bit(bitmap, TLV_CM_MIC) &&
+	       (leaves_out_any(bitmap, covered, ARRAY_SIZE(covered)) ||
+		leaves_out_any(bitmap, also_read, ARRAY_SIZE(also_read)));
 }
 
 static enum mic_state verify_extended(const struct modem_file *file, const struct tlv *mic,
@@ -158,7 +163,7 @@ static enum mic_state verify_extended(const struct modem_file *file, const struc
 			     digest) ||
 	    compare(mic, digest) == MIC_BAD)
 		return MIC_BAD;
-	return leaves_out_settings(&file->root, bitmap) ? MIC_PARTIAL : MIC_GOOD;
+	return leaves_out_settings(bitmap) ? MIC_PARTIAL : MIC_GOOD;
 }
 
 void mic_verify(struct modem_file *file, const struct modem_secret *secret)
