@@ -12,6 +12,7 @@ TestSuite(docsis_registration, .init = config_rig_enter_folder, .fini = config_r
 #define UP_CLASS(settings) "UsPacketClass { ServiceFlowRef 1; " settings " } "
 #define DOWN_CLASS(settings) "DsPacketClass { ServiceFlowRef 2; " settings " } "
 #define GROUP "03:00:00:00:00:01"
+#define USUAL "01:00:0c:cd:cd:d0"
 #define GOOD VPN("good", Q(4094))
 
 Test(docsis_registration, a_bad_file_is_rejected_alone_with_its_place)
@@ -35,6 +36,8 @@ Test(docsis_registration, a_bad_file_is_rejected_alone_with_its_place)
 		{ VPN("acme", Q(17) L2PT("02", GROUP) L2PT("03", GROUP) L2PT("07", GROUP)
 				      L2PT("08", GROUP) L2PT("0e", GROUP)),
 		  "3 0", "can rewrite 4" },
+		{ VPN("acme", Q(17) L2PT("00", USUAL) L2PT("21", USUAL)), "1 0", "told apart" },
+		{ VPN("acme", Q(17) L2PT("08", GROUP) L2PT("00", GROUP)), "1 0", "told apart" },
 		{ VPN("acme", Q(17) Q(17)), "1 0", "twice in one encoding" },
 		{ VPN("acme", Q(17)) L2VPN(ID("acme") Q(18)), "1 0",
 		  "another encoding of this VPN" },
@@ -151,6 +154,13 @@ Test(docsis_registration, conflicts_have_the_codes_of_annex_b_4)
 				   VPN("acme", L2PT("02", "03:00:00:00:00:02"))),
 		    .docsis = MULTIPOINT },
 		  "0 0 102" },
+		{ { .files = FILES(VPN("acme", L2PT("00", USUAL)), VPN("acme", L2PT("00", GROUP)),
+				   VPN("acme", L2PT("21", USUAL)), VPN("acme", L2PT("02", USUAL))),
+		    .docsis = MULTIPOINT },
+		  "0 102 102 0" },
+		{ { .files = FILES(VPN("acme", L2PT("00", GROUP)), VPN("acme", L2PT("00", USUAL))),
+		    .docsis = MULTIPOINT },
+		  "0 102" },
 		/* What a rejected modem had been given before its second VPN failed is free again.
 		 */
 		{ { .files = FILES(GOOD, VPN("acme", Q(17)) L2VPN(ID("else") Q(4094)),

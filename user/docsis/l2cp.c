@@ -17,29 +17,64 @@ static const struct mac_addr usually_rewritten[] = {
 	{ { 0x01, 0x00, 0x0c, 0xcc, 0xcc, 0xcd } },
 };
 
+static struct l2pt_rewrite_model usual_rewrite(size_t index)
+{
+	return (struct l2pt_rewrite_model){ .own = usually_rewritten[index],
+					    .on_wire = usual_address };
+}
+
+/* These have spanning tree's LLC header, so only their addresses tell them apart. */
+static bool looks_like_stp(const struct mac_addr *own)
+{
+	return l2cp_protocols_at(own) & (1U << L2CP_STP | 1U << L2CP_PROVIDER_STP |
+					 1U << L2CP_PROVIDER_MVRP | 1U << L2CP_MRP);
+}
+
+static bool goes_with(struct verdict *verdict, enum confirmation on_conflict,
+		      struct l2pt_rewrite_model held, const struct l2pt_rewrite_model *wanted)
+{
+	bool same_on_wire = mac_equal(&held.on_wire, &wanted->on_wire);
+
+	if (mac_equal(&held.own, &wanted->own))
+		return same_on_wire ||
+		       reject(verdict, on_conflict,
+			      "the VPN already rewrites %s to %s; give it one new address",
+			      mac_text(&held.own).text, mac_text(&held.on_wire).text);
+	return !same_on_wire || !looks_like_stp(&held.own) || !looks_like_stp(&wanted->own) ||
+	       reject(verdict, on_conflict,
+		      "frames to %s and %s could not be told apart at %s; give each its own address",
+		      mac_text(&held.own).text, mac_text(&wanted->own).text,
+		      mac_text(&held.on_wire).text);
+}
+
 static bool add_rewrite(struct verdict *verdict, enum confirmation on_conflict,
 			struct vpn_l2cp *l2cp, struct l2pt_rewrite_model wanted)
 {
-	FOR_EACH (held, l2cp->rewrites, l2cp->rewrite_count)
+	uint32_t usual = 0;
+
+	for (size_t i = 0; i < ARRAY_SIZE(usually_rewritten); i++) {
+		if (l2cp->usual >> i & 1 &&
+		    !goes_with(verdict, on_conflict, usual_rewrite(i), &wanted))
+			return false;
+		if (mac_equal(&wanted.own, &usually_rewritten[i]) &&
+		    mac_equal(&wanted.on_wire, &usual_address))
+			usual = 1U << i;
+	}
+	FOR_EACH (held, l2cp->rewrites, l2cp->rewrite_count) {
+		if (!goes_with(verdict, on_conflict, *held, &wanted))
+			return false;
 		if (mac_equal(&held->own, &wanted.own))
-			return mac_equal(&held->on_wire, &wanted.on_wire) ||
-			       reject(verdict, on_conflict,
-				      "the VPN already rewrites %s to %s; give it one new address",
-				      mac_text(&held->own).text, mac_text(&held->on_wire).text);
+			return true;
+	}
+	l2cp->usual |= usual;
+	if (usual)
+		return true;
 	if (l2cp->rewrite_count == MAX_L2PT_REWRITES)
 		return reject(verdict, REJECT_NO_RESOURCES,
 			      "a VPN can rewrite %d control protocols' addresses at most",
 			      MAX_L2PT_REWRITES);
 	l2cp->rewrites[l2cp->rewrite_count++] = wanted;
 	return true;
-}
-
-static bool is_usual(const struct l2pt_rewrite_model *rewrite)
-{
-	FOR_EACH (own, usually_rewritten, ARRAY_SIZE(usually_rewritten))
-		if (mac_equal(own, &rewrite->own))
-			return mac_equal(&rewrite->on_wire, &usual_address);
-	return false;
 }
 
 /* `own` is NULL if the file names no protocol. */
@@ -58,10 +93,7 @@ static void read_l2pt(struct verdict *verdict, const struct tlv *processing,
 			  fault);
 	FOR_EACH (each, own ?: usually_rewritten, own ? 1 : ARRAY_SIZE(usually_rewritten)) {
 		rewrite.own = *each;
-		if (is_usual(&rewrite))
-			l2cp->l2pt = true;
-		else
-			add_rewrite(verdict, REJECT_OTHER, l2cp, rewrite);
+		add_rewrite(verdict, REJECT_OTHER, l2cp, rewrite);
 	}
 }
 
@@ -85,9 +117,12 @@ void l2cp_read(struct verdict *verdict, const struct tlv *processing, struct vpn
 
 bool l2cp_join(struct verdict *verdict, struct vpn_l2cp *l2cp, const struct vpn_l2cp *wanted)
 {
-	l2cp->l2pt |= wanted->l2pt;
 	l2cp->tunnels_all |= wanted->tunnels_all;
 	l2cp->tunneled |= wanted->tunneled;
+	for (size_t i = 0; i < ARRAY_SIZE(usually_rewritten); i++)
+		if (wanted->usual >> i & 1 &&
+		    !add_rewrite(verdict, REJECT_MULTIPOINT_NSI, l2cp, usual_rewrite(i)))
+			return false;
 	FOR_EACH (rewrite, wanted->rewrites, wanted->rewrite_count)
 		if (!add_rewrite(verdict, REJECT_MULTIPOINT_NSI, l2cp, *rewrite))
 			return false;

@@ -5,8 +5,9 @@
 #include "service/model_policy.h"
 
 struct vpn_l2cp {
-	bool l2pt, tunnels_all;
+	bool tunnels_all;
 	uint32_t tunneled; /* a bit for each enum l2cp_protocol */
+	uint32_t usual; /* a bit for each address that was asked for in `l2pt`'s form */
 	uint32_t rewrite_count;
 	struct l2pt_rewrite_model rewrites[MAX_L2PT_REWRITES];
 };

@@ -281,7 +281,7 @@ static void add_l2pt(json_t *member, const struct vpn_l2cp *l2cp)
 {
 	json_t *rewrites = json_array();
 
-	if (l2cp->l2pt)
+	if (l2cp->usual)
 		set_text(member, "l2pt", "true");
 	FOR_EACH (rewrite, l2cp->rewrites, l2cp->rewrite_count)
 		json_array_append_new(rewrites,
@@ -362,7 +362,7 @@ static void warn_of_no_member(struct verdict *verdict, const struct service_wish
 {
 	const struct vpn_l2cp *l2cp = &wish->network->l2cp;
 
-	if ((l2cp->l2pt || l2cp->rewrite_count) && wish->network->bgp.given)
+	if ((l2cp->usual || l2cp->rewrite_count) && wish->network->bgp.given)
 		verdict_warn(verdict,
 			     "pseudowires that BGP finds carry control protocols without L2PT");
 	if (mip_is_displaced(wish, vpn_highest_mep(wish->modem, wish->settings)))
