@@ -69,6 +69,16 @@ def test_a_mac_at_an_unreachable_pe_does_not_hide_one_that_can_be_reached(speake
     wait_mac(pe, "blue", station, next_hop=near, used=True)
 
 
+def test_a_move_outbids_a_pe_that_cannot_be_reached_too(speaker):
+    pe, station = speaker.pe, new_station()
+    speaker.send(announcement("10.8.0.1", mac_route(station).replace(RD, RD[:-1] + b"\x08"),
+                              communities=struct.pack("!HxxI", 0x0600, 5)))
+    say(speaker, mac_route(station))
+    wait_mac(pe, "blue", station, next_hop=speaker.router.loopback, used=True)
+    speak(speaker, station)
+    wait_mac(pe, "blue", station, origin="local", sequence=6)
+
+
 def test_a_sequence_number_wraps_around(speaker):
     pe, station = speaker.pe, new_station()
     say(speaker, mac_route(station), sequence=0xffffffff)

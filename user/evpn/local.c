@@ -129,6 +129,10 @@ static void outbid(struct evpn_local *local)
 	local->mobility.sequence = local->mobility.sticky ? 0 : rival->sequence;
 	if (!rival->via || local->mobility.sticky || shares_segment(local))
 		return;
+	/* The best claim is one that can be reached, but other PEs may follow a later one. */
+	for (; rival; rival = rival->next)
+		if (evpn_is_later(rival->sequence, local->mobility.sequence))
+			local->mobility.sequence = rival->sequence;
 	local->mobility.sequence++;
 	instance->counts.moves++;
 	if (evpn_moved_here(&local->moves, &instance->config->duplicates, clock_now_ns()))
