@@ -88,6 +88,12 @@ Test(config_segments, in_pbb_evpn)
 		  "each other's routes" },
 		{ SEGMENT(ESI ", mode: single-active, standby: port-down, down-after: 1"),
 		  "remove down-after" },
+		{ SEGMENT("esi-from-lacp: a, mode: single-active, standby: port-down"),
+		  "no partner" },
+		{ SEGMENT(ESI
+			  ", down-after: 1") "services: {s: {type: e-lan, evpn: {evi: 1, encap: "
+					     "vxlan, vni: 1}, circuits: {" ON("a") "}}}",
+		  "local bias" },
 		{ SEGMENT(SHARED) "services: {" BACKBONE(EVPN ", circuits: {" ON("core") "}") "}",
 		  "not for its own" },
 		{ LAN("backbone: {mac: '02:bb:00:00:00:01', transit-i-sids: [1]}"),

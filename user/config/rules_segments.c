@@ -67,6 +67,11 @@ void rules_segment(struct decoder *decoder, const struct section *section)
 			decoder, place_of(section, &segment->down_after),
 			"a port that is held down hides which circuits work; remove down-after, "
 			"or standby");
+	if (segment->standby == SEGMENT_STANDBY_PORT_DOWN && segment->bond)
+		decode_error(
+			decoder, place_of(section, &segment->bond),
+			"a bond that is held down has no partner to take the ESI from; use esi, "
+			"or remove standby");
 	if (section_good(section, &segment->election))
 		check_election(decoder, section);
 }
@@ -108,6 +113,11 @@ static const char *fault_of(const struct section *section, const struct segment_
 		       "or esi-from-lacp";
 	if (!service->evpn->given)
 		return fault_in_pbb(service, segment);
+	if (service_bridges(service) && segment->down_after && !single_active &&
+	    service->evpn->encap != ENCAP_MPLS &&
+	    !(service->evpn->encap == ENCAP_SRV6 && segment->sid_argument))
+		return "has down-after, and with local bias a PE that has left a segment would have "
+		       "the site's floods sent back to it; remove down-after";
 	if (!service_bridges(service) && single_active && !service->evpn->l2_attributes)
 		return "is single-active, so the far end must hear which PE is primary; "
 		       "remove evpn.l2-attributes";
