@@ -7,7 +7,7 @@ TABLE(mac_tallies, BPF_MAP_TYPE_HASH, struct mac_tally_key, struct mac_tally);
 
 static const struct mac_tally no_frames;
 
-/* Each service has a share of the table, so that one customer cannot fill it. */
+/* A service takes no more of the table than its MAC limit, and a few groups. */
 static __always_inline struct mac_tally *tally_begin(struct service *service,
 						     const struct mac_tally_key *key)
 {

@@ -213,7 +213,7 @@ void pe_apply(struct pe *pe, struct model *model, pe_done_fn *done, void *arg)
 	if (memcmp(&model->limits, &pe_model(pe)->limits, sizeof(model->limits)) != 0)
 		load->error = fail(
 			&load->why, -EPERM,
-			"limits cannot change while the daemon runs; restart it, which loses no frame, MAC or counter");
+			"limits cannot change while the daemon runs; restart it, which loses no frame or MAC");
 	pe->applying = true;
 	worker_run(pe->worker, load_run, model_loaded, load);
 }
