@@ -48,7 +48,7 @@ static const struct key meter_keys[] = {
 #define METER SECTION("a meter", meter_keys, .size = sizeof(struct meter), .shorthand = "rate")
 
 static const struct key toy_keys[] = {
-	{ "meters", LIST_OF(METER), FIELD(toy, meters), .help = "A list of sections." },
+	{ "meters", MANY_OF(METER), FIELD(toy, meters), .help = "A list of sections." },
 	{ "spare", METER, FIELD(toy, spare), .given_offset = offsetof(struct toy, has_spare),
 	  .help = "A section that may be absent." },
 };
