@@ -77,6 +77,12 @@ int pe_signal_mac(struct pe *pe UNUSED, uint32_t member UNUSED, const struct mac
 	return 0;
 }
 
+/* Every other next hop can be reached, so that the claims to a MAC differ in that too. */
+bool bgp_reaches(const struct bgp_table *table UNUSED, const struct ip_addr *next_hop)
+{
+	return !(next_hop->bytes[3] & 1);
+}
+
 static void open_instances(void)
 {
 	static const enum encap_kind encaps[] = { ENCAP_MPLS, ENCAP_VXLAN, ENCAP_SRV6 };
