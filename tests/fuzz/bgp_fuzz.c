@@ -152,15 +152,16 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	uint8_t control;
 
 	for (uint32_t i = 0; i < NEIGHBORS; i++)
-		neighbors[i] = (struct bgp_neighbor_model){ .address = ipv4_of_number(i + 1),
-							    .as = 65000 + i,
-							    .family_count = 1,
-							    .families = &family,
-							    .enabled = true,
-							    .passive = true,
-							    .hold_s = 90,
-							    .max_routes = 20,
-							    .max_routes_retry_s = 10 };
+		neighbors[i] =
+			(struct bgp_neighbor_model){ .address = ipv4_of_number(0x0a000101 + i),
+						     .as = 65000 + i,
+						     .family_count = 1,
+						     .families = &family,
+						     .enabled = true,
+						     .passive = true,
+						     .hold_s = 90,
+						     .max_routes = 20,
+						     .max_routes_retry_s = 10 };
 	now_ns = NS_PER_S;
 	bgp = bgp_speaker_new(&io, NULL, 1);
 	table = bgp_register(bgp, family, &ops, &bgp);
