@@ -150,8 +150,8 @@ static bool decapsulate(struct journey *j, uint32_t at, bool bottom)
 			    frame_get16(j->frame, frame_at + TYPE_AT + 4) == 0x8100);
 	fault_if(j, j->frame->length < frame_at + TYPE_AT + 4 * tags + 2, DROP_TRUNCATED);
 	/* A frame that is cut short behind its control word may or may not use up its number. */
-	j->unspecified = j->outcome->reasons >> DROP_TRUNCATED & 1 &&
-			 pw->extra == EXTRA_SEQUENCING && j->frame->length >= frame_at;
+	j->unspecified |= j->outcome->reasons >> DROP_TRUNCATED & 1 &&
+			  pw->extra == EXTRA_SEQUENCING && j->frame->length >= frame_at;
 	j->unspecified |= may_be_channel(j, at, bottom);
 	fault_if(j, bottom == flow || (flow && !is_flow_label(frame_get32(j->frame, at))),
 		 DROP_BAD_LABEL_STACK);

@@ -7,6 +7,7 @@
 #define MPLS_PORT 6635
 #define MAX_EXTENSIONS 3
 #define LEAST_PAYLOAD 16 /* with less, a packet holds no frame and is nobody's */
+#define MAX_PADDED 76 /* with a label, a control word and two tags */
 #define GRE_HAS_CHECKSUM 0x8000
 #define GRE_HAS_KEY 0x2000
 #define GRE_HAS_SEQUENCE 0x1000
@@ -234,6 +235,12 @@ struct place find_tunnel(struct journey *j, uint32_t *at)
 	drop_for_any(j, p.faults);
 	if (p.faults)
 		return nobody;
+	/*
+	 * A veth keeps the sender's idea of where the customer's IP header ends. If that is in the
+	 * link's padding, Linux will not take our own padding off again, and a copy is dropped.
+	 */
+	j->unspecified |= (rig.way == WAY_NATIVE || rig.way == WAY_GENERIC) &&
+			  p.end < j->frame->length && p.end - p.at < MAX_PADDED;
 	j->traffic_class = frame_get16(j->frame, *at) >> (p.ipv6 ? 9 : 5) & 7;
 	frame_clear(&unpadded, j->frame->port);
 	frame_put(&unpadded, j->frame->bytes, p.end);
